@@ -1,0 +1,74 @@
+"""How many did we miss? Bayesian and classical estimates of a hidden population's size."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from bayescr import datasets, distributions, priors, tracks
+    from bayescr.api import build_model, classical, compare, fit
+    from bayescr.counts.data import Frequencies
+    from bayescr.errors import InputError
+    from bayescr.io.reading import read
+    from bayescr.io.saving import load
+    from bayescr.results import Estimate, Result
+    from bayescr.study.checking import check
+    from bayescr.study.populations import Population
+    from bayescr.study.running import run_study
+    from bayescr.tracks.data import TrackSurvey
+    from bayescr.twosample.data import TwoSample
+    from bayescr.twosample.planning import performance, plan
+
+__all__ = [
+    "Estimate",
+    "Frequencies",
+    "InputError",
+    "Population",
+    "Result",
+    "TrackSurvey",
+    "TwoSample",
+    "build_model",
+    "check",
+    "classical",
+    "compare",
+    "datasets",
+    "distributions",
+    "fit",
+    "load",
+    "performance",
+    "plan",
+    "priors",
+    "read",
+    "run_study",
+    "tracks",
+]
+
+# Names load on first use, so that `bayescr --help` imports no numerical library.
+_HOMES = {
+    "api": ("build_model", "classical", "compare", "fit"),
+    "counts.data": ("Frequencies",),
+    "errors": ("InputError",),
+    "io.reading": ("read",),
+    "io.saving": ("load",),
+    "results": ("Estimate", "Result"),
+    "study.checking": ("check",),
+    "study.populations": ("Population",),
+    "study.running": ("run_study",),
+    "tracks.data": ("TrackSurvey",),
+    "twosample.data": ("TwoSample",),
+    "twosample.planning": ("performance", "plan"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"bayescr.{module}"), name)
+    if name in __all__:
+        return import_module(f"bayescr.{name}")
+    raise AttributeError(f"module 'bayescr' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

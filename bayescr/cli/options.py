@@ -1,0 +1,154 @@
+"""Options that several commands share, and the reading of their text."""
+
+import re
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import click
+
+from bayescr.errors import InputError
+
+Decorator = Callable[[Any], Any]
+
+
+def together(*decorators: Decorator) -> Decorator:
+    def apply(command: Any) -> Any:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+as_json = click.option("--json", "as_json", is_flag=True, help="Print strict JSON.")
+seed = click.option("--seed", type=int, help="The same seed gives the same result.")
+overwrite = click.option("--overwrite", is_flag=True, help="Replace output files that exist.")
+ci_prob = click.option(
+    "--ci-prob", default=0.95, show_default=True, help="Probability of each interval."
+)
+csv = click.option("--csv", metavar="F.csv", help="Write the table.")
+plot = click.option("--plot", metavar="F.png", help="Write the main plot (png, pdf or svg).")
+
+file_format = together(
+    click.option("--sheet", help="The sheet of a workbook, by name or number."),
+    click.option("--encoding", help="The text encoding, if it is not UTF-8 or UTF-16."),
+    click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
+    click.option("--header/--no-header", default=None, help="Whether there is a header row."),
+)
+source = together(
+    click.argument("source", required=False),
+    click.option(
+        "--frequencies",
+        metavar="F1,F2,...",
+        help="A table; end it with + if the last row is pooled.",
+    ),
+    click.option("--two-sample", metavar="M,N,S", help="Marked, caught, recaptured."),
+    click.option("--second-list", metavar="FILE", help="Identifiers to match with SOURCE's."),
+    click.option(
+        "--with-replacement", is_flag=True, help="The second sample can hold a unit twice."
+    ),
+    click.option("--censored", is_flag=True, help="The largest count means that many or more."),
+    click.option("--layout", help="frequencies, counts, log, histories, lists, traces or collars."),
+    click.option("--column", multiple=True, help="A column to use; repeat for several."),
+    file_format,
+)
+covariates = together(
+    click.option("--formula", help="A regression, such as 'capture ~ sex + (1 | region)'."),
+    click.option("--weights", metavar="COLUMN", help="Frequency weights, with --formula."),
+    click.option(
+        "--by", multiple=True, metavar="COLUMN", help="Give N by stratum, with --formula."
+    ),
+)
+intervals = together(
+    ci_prob,
+    click.option(
+        "--interval",
+        type=click.Choice(["lognormal", "wald", "bootstrap"]),
+        default="lognormal",
+        show_default=True,
+        help="The kind of classical interval.",
+    ),
+    seed,
+)
+sampling = together(
+    click.option(
+        "--prior", multiple=True, metavar="NAME=PRIOR", help="Such as 'shape=LogNormal(0, 2)'."
+    ),
+    click.option("--draws", default=1000, show_default=True, help="Draws in each chain."),
+    click.option("--chains", default=4, show_default=True, help="Number of chains."),
+    intervals,
+)
+size_prior = together(
+    click.option(
+        "--max-n", type=float, metavar="BOUND", help="A uniform prior on N up to this bound."
+    ),
+    click.option("--expert-n", metavar="MEAN,SD", help="A negative binomial prior on N."),
+    click.option("--cutoff", type=int, help="Fit counts up to this; add the other units back."),
+)
+outputs = together(
+    as_json,
+    click.option("--save", metavar="F.nc", help="Save the whole result."),
+    click.option("--report", metavar="F.html", help="Write a report page."),
+    csv,
+    plot,
+    overwrite,
+)
+
+
+def engine(default: str | None) -> Decorator:
+    shown = default or "exact where a model has it"
+    choice = click.Choice(["pymc", "exact"])
+    return click.option("--engine", type=choice, default=default, help=f"[default: {shown}]")
+
+
+def take(arguments: dict[str, Any], *names: str) -> dict[str, Any]:
+    return {name: arguments.pop(name) for name in names}
+
+
+def names(text: str | None) -> list[str] | None:
+    return None if text is None else [part.strip() for part in text.split(",")]
+
+
+def numbers(text: str, option: str, count: int | None = None) -> list[float]:
+    values = []
+    for position, part in enumerate(text.split(","), start=1):
+        try:
+            values.append(float(part))
+        except ValueError:
+            problem = f"{part!r}, not a number" if part.strip() else "missing"
+            raise InputError(f"{option}: value {position} is {problem}.") from None
+    if count is not None and len(values) != count:
+        raise InputError(f"{option} takes {count} numbers separated by commas, not {len(values)}.")
+    return values
+
+
+def quantity(text: str | None, option: str, units: Mapping[str, float]) -> Any:
+    """A number with its unit, such as 252ha, in the first of the `units`."""
+    if text is None:
+        return None
+    match = re.fullmatch(
+        r"\s*(-?\d+\.?\d*(?:e\d+)?)\s*([a-z]+2?)\s*", text.lower().replace("²", "2")
+    )
+    if not match or match[2] not in units:
+        raise InputError(
+            f"{option} takes a plain number with a unit ({', '.join(units)}), not {text!r}."
+        )
+    return float(match[1]) * units[match[2]]
+
+
+def priors(arguments: dict[str, Any]) -> dict[str, Any]:
+    from bayescr.priors import NegativeBinomial, UniformUpTo
+
+    given: list[tuple[str, Any]] = []
+    for text in arguments.pop("prior"):
+        name, equals, prior = text.partition("=")
+        if not equals:
+            raise InputError(f"Write --prior as 'shape=LogNormal(0, 2)', not {text!r}.")
+        given.append((name.strip(), prior))
+    if (bound := arguments.pop("max_n", None)) is not None:
+        given.append(("N", UniformUpTo(bound)))
+    if (expert := arguments.pop("expert_n", None)) is not None:
+        given.append(("N", NegativeBinomial(*numbers(expert, "--expert-n", 2))))
+    if len(dict(given)) < len(given):
+        raise InputError("Two priors were given for the same parameter. Keep one.")
+    return dict(given)

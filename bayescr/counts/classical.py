@@ -1,0 +1,103 @@
+"""The classical estimators for repeated counts, with their intervals."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from bayescr import progress
+from bayescr.counts import closed_form
+from bayescr.counts.data import Frequencies
+from bayescr.counts.families import FAMILIES, get_family
+from bayescr.counts.likelihood import Tables
+from bayescr.counts.missed import MOST_PER_SEEN, UNBOUNDED, Missed
+from bayescr.counts.mle import horvitz_thompson
+from bayescr.errors import InputError, one_of
+from bayescr.inference.backend import Array
+from bayescr.inference.intervals import positive_interval
+from bayescr.options import Options
+from bayescr.results import Estimate
+
+BOOTSTRAP_REPLICATES = 2000
+CLOSED_FORMS: dict[str, Callable[[Tables], Missed]] = {
+    "chao": closed_form.chao,
+    "chao-bc": closed_form.chao_corrected,
+    "zelterman": closed_form.zelterman,
+    "lb": closed_form.lanumteang_boehning,
+    "lcmp": closed_form.lcmp,
+    "ycmp": closed_form.ycmp,
+}
+METHODS = (*(name for name, f in FAMILIES.items() if f.has_maximum_likelihood), *CLOSED_FORMS)
+
+
+def estimator(method: str) -> Callable[[Tables], Missed]:
+    one_of(str(method).removesuffix("-oi"), METHODS, "classical method")
+    if method in CLOSED_FORMS:
+        return CLOSED_FORMS[method]
+    if method.removesuffix("-oi") in CLOSED_FORMS:
+        raise InputError(f"{method}: only a family can be one-inflated.")
+    return partial(horvitz_thompson, get_family(method))
+
+
+def _bootstrap(method: str, tables: Tables, missed: float, options: Options) -> tuple[Array, str]:
+    """Percentile limits from resampling the estimated population, the unseen included."""
+    cells = np.append(tables.units[0], missed)
+    rng = np.random.default_rng(options.seed)
+    units = rng.multinomial(round(cells.sum()), cells / cells.sum(), BOOTSTRAP_REPLICATES)[:, :-1]
+    replicates = Tables(tables.times, units[units.any(axis=1)].astype(float), tables.censored)
+    sizes = np.full(BOOTSTRAP_REPLICATES, np.nan)
+    sizes[: len(replicates.units)] = replicates.seen + estimator(method)(replicates).estimate
+    failed = np.isnan(sizes)
+    # Failures come from too few repeats, so they rank above every estimate.
+    limits = np.quantile(
+        np.where(failed, np.inf, sizes), options.levels[::2], method="inverted_cdf"
+    )
+    note = f"{failed.mean():.1%} of the bootstrap samples gave no estimate" if failed.any() else ""
+    return np.maximum(limits - tables.seen[0], 0), note
+
+
+def report_missed(
+    method: str, seen: int, missed: Missed, limits: Array, remark: str = ""
+) -> Estimate:
+    """The estimate of N from a single table's `missed`, withheld if it says nothing."""
+    estimate, (lower, upper) = missed.estimate[0], limits
+    if missed.status[0] == "undefined":
+        return Estimate(method, "classical", status="undefined", note=missed.note[0])
+    if not (estimate if np.isinf(upper) and remark else upper) <= MOST_PER_SEEN * seen:
+        return Estimate(method, "classical", status="undefined", note=UNBOUNDED)
+    if np.isinf(upper):
+        remark += ", so the interval has no upper end"
+    return Estimate(
+        method,
+        "classical",
+        seen + estimate,
+        seen + lower,
+        seen + upper,
+        np.sqrt(missed.variance[0]),
+        missed.status[0],
+        "; ".join(filter(None, (missed.note[0], remark))),
+    )
+
+
+def _estimate(data: Frequencies, method: str, options: Options) -> Estimate:
+    tables = Tables.of(data)
+    missed = estimator(method)(tables)
+    point = missed.estimate[0]
+    # With no one estimated missed, every bootstrap sample would be the whole population.
+    if options.interval == "bootstrap" and 0.5 <= point <= MOST_PER_SEEN * data.observed:
+        return report_missed(
+            method, data.observed, missed, *_bootstrap(method, tables, point, options)
+        )
+    limits = positive_interval(point, missed.variance[0], options.interval, options.ci_prob)
+    return report_missed(method, data.observed, missed, limits)
+
+
+def estimate_all(
+    data: Frequencies, methods: Sequence[str], options: Options
+) -> tuple[Estimate, ...]:
+    estimates = []
+    with progress.task("Classical estimates", len(methods)) as advance:
+        for method in methods:
+            estimates.append(_estimate(data, method, options))
+            advance()
+    return tuple(estimates)

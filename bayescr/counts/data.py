@@ -1,0 +1,140 @@
+"""The frequency table: how many units were seen once, twice, and so on."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from bayescr.errors import InputError, whole_number
+from bayescr.survey import SurveyData
+
+LARGEST_COUNT = 1_000_000
+LARGEST_POOLED_COUNT = 1_000
+MOST_UNITS = 10**10
+
+_POOLED = re.compile(
+    r"(?:≥|>=)\s*(\d+)|(\d+)\s*(?:\+|plus|(?:or|and)\s+(?:more|over|above|greater))|>\s*(\d+)",
+    re.IGNORECASE,
+)
+ZERO_ROW = (
+    "Units seen zero times are what is being estimated, so they cannot be data. "
+    "Remove them, and compare their number with the estimate afterwards if it is known."
+)
+
+
+def pooled_from(label: str) -> int | None:
+    """The least count in a label such as "6+", "≥6", "6 or more" or ">5"."""
+    match = _POOLED.fullmatch(label.strip())
+    if not match:
+        return None
+    return int(match[3]) + 1 if match[3] else int(match[1] or match[2])
+
+
+@dataclass(frozen=True, init=False)
+class Frequencies(SurveyData):
+    """How many units were seen each number of times.
+
+    Parameters
+    ----------
+    frequencies
+        f1, f2, ... in order, or a ``{times: units}`` mapping (or pandas Series).
+        The last key may be pooled, as in ``"6+"``.
+    censored
+        True if the last row means "this many times or more".
+
+    Examples
+    --------
+    >>> Frequencies([541, 169, 95, 37, 21, 23]).observed
+    886
+    """
+
+    times: tuple[int, ...]
+    units: tuple[int, ...]
+    censored: bool
+    design = "counts"
+
+    def __init__(self, frequencies: Any, *, censored: bool = False) -> None:
+        table: dict[int, int] = {}
+        pooled = []
+        for label, units in _rows(frequencies):
+            if isinstance(label, str) and (least := pooled_from(label)) is not None:
+                pooled.append(label := least)
+            elif isinstance(label, str) and label.strip().isdecimal():
+                label = int(label)
+            times = whole_number(label, "The number of times seen", most=LARGEST_COUNT)
+            if times in table:
+                raise InputError(f"There are two rows for {times} times; add them into one.")
+            table[times] = whole_number(units, f"The frequency f{times}", most=MOST_UNITS)
+        if table.get(0):
+            raise InputError(f"The table has a row for zero times ({table[0]:,} units). {ZERO_ROW}")
+        if not any(table.values()):
+            raise InputError("The table is empty: no unit was seen. Give at least one frequency.")
+        last = max(table)
+        if any(times != last for times in pooled):
+            raise InputError(f"Only the last row can be pooled, but there is a row for {last}.")
+        censored = bool((censored or pooled) and table[last])
+        if censored:
+            whole_number(last, "The pooled row's count", least=2, most=LARGEST_POOLED_COUNT)
+        seen = sorted(times for times, units in table.items() if units)
+        object.__setattr__(self, "times", tuple(seen))
+        object.__setattr__(self, "units", tuple(table[times] for times in seen))
+        object.__setattr__(self, "censored", censored)
+
+    @classmethod
+    def from_counts(cls, counts: Iterable[Any]) -> "Frequencies":
+        """The table for one count per unit, such as ``[1, 1, 3, 2]``."""
+        if isinstance(counts, str | Mapping) or not isinstance(counts, Iterable):
+            raise InputError("Give one count per unit, as a list or an array of numbers.")
+        values = np.asarray(counts if hasattr(counts, "__array__") else list(counts), dtype=None)
+        if values.ndim != 1:
+            raise InputError("Give one count per unit, in a single list or column.")
+        if values.dtype.kind not in "iuf":
+            cells = enumerate(values.tolist(), start=1)
+            values = np.array([whole_number(cell, f"Count {i}") for i, cell in cells])
+        bad = ~np.isfinite(values) | (values < 0) | (values != np.floor(values))
+        if bad.any():
+            whole_number(values[bad.argmax()].item(), f"Count {bad.argmax() + 1}")
+        if zeros := np.count_nonzero(values == 0):
+            raise InputError(f"{zeros:,} of the counts are zero. {ZERO_ROW}")
+        times, units = np.unique(values, return_counts=True)
+        return cls(dict(zip(times.tolist(), units.tolist(), strict=True)))
+
+    @property
+    def observed(self) -> int:
+        """The number of distinct units seen."""
+        return sum(self.units)
+
+    @property
+    def sightings(self) -> int:
+        """The number of sightings; a lower bound if the last row is pooled."""
+        return sum(times * units for times, units in zip(self.times, self.units, strict=True))
+
+    def __str__(self) -> str:
+        units = f"{self.observed:,} unit{'s' * (self.observed != 1)}"
+        sightings = f"{self.sightings:,} sighting{'s' * (self.sightings != 1)}"
+        if self.censored:
+            return f"{units}, at least {sightings} (last row: {self.times[-1]} or more)"
+        return f"{units}, {sightings}"
+
+    def _state(self) -> dict[str, Any]:
+        table = dict(zip(map(str, self.times), self.units, strict=True))
+        return {"frequencies": table, "censored": self.censored}
+
+
+def _rows(frequencies: Any) -> Iterable[tuple[Any, Any]]:
+    if getattr(frequencies, "ndim", 1) != 1 or isinstance(frequencies, str | bytes | set):
+        raise InputError(
+            "Give the frequencies as a list f1, f2, ... or a {times: units} mapping. "
+            "For a file or a data frame, use bayescr.read."
+        )
+    if type(getattr(frequencies, "index", None)).__name__ == "RangeIndex" and (
+        frequencies.index.start == 0
+    ):
+        frequencies = frequencies.tolist()  # pandas' default index is no count of times
+    if hasattr(frequencies, "items"):
+        return frequencies.items()
+    if not isinstance(frequencies, Iterable):
+        raise InputError(f"Give the frequencies as a list f1, f2, ..., not {frequencies!r}.")
+    return enumerate(frequencies, start=1)

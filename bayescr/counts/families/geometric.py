@@ -1,0 +1,22 @@
+"""Geometric with mean μ: p(x) = μ^x / (1 + μ)^(x + 1)."""
+
+from typing import Any
+
+import numpy as np
+
+from bayescr.counts.families.base import Family, Theta
+from bayescr.inference.backend import Array, Backend
+from bayescr.inference.priors import LogNormal
+
+
+class Geometric(Family):
+    name = "ztgeom"
+    title = "geometric"
+    assumes = "sighting rates vary between units as an exponential law"
+    priors = {"mu": LogNormal(0, 1.5)}
+
+    def log_pmf(self, xp: Backend, x: Array, theta: Theta) -> Array:
+        return -x * xp.log1p(1 / theta["mu"]) - xp.log1p(theta["mu"])
+
+    def draw(self, rng: np.random.Generator, size: Any, theta: Theta) -> Array:
+        return rng.geometric(1 / (1 + theta["mu"]), size) - 1

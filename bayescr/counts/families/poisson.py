@@ -1,0 +1,22 @@
+"""Poisson: p(x) = exp(−μ) μ^x / x!."""
+
+from typing import Any
+
+import numpy as np
+
+from bayescr.counts.families.base import Family, Theta
+from bayescr.inference.backend import Array, Backend
+from bayescr.inference.priors import LogNormal
+
+
+class Poisson(Family):
+    name = "ztp"
+    title = "Poisson"
+    assumes = "every unit is equally easy to see"
+    priors = {"mu": LogNormal(0, 1.5)}
+
+    def log_pmf(self, xp: Backend, x: Array, theta: Theta) -> Array:
+        return x * xp.log(theta["mu"]) - theta["mu"] - xp.gammaln(x + 1.0)
+
+    def draw(self, rng: np.random.Generator, size: Any, theta: Theta) -> Array:
+        return rng.poisson(theta["mu"], size)

@@ -1,0 +1,83 @@
+"""The count families as distributions for your own PyMC models.
+
+>>> with pm.Model():  # doctest: +SKIP
+...     alpha = pm.LogNormal("alpha", 0, 1.5)
+...     ZeroTruncated("y", "ztps", alpha=alpha, observed=counts)
+...     pm.Deterministic("p0", missed_chance("ztps", alpha=alpha))
+"""
+
+from typing import Any
+
+import numpy as np
+
+from bayescr.counts.families import Family, Theta, get_family
+from bayescr.counts.sampling import draw_seen
+from bayescr.errors import InputError
+from bayescr.inference.backend import Array, symbolic
+
+__all__ = ["Counts", "ZeroTruncated", "missed_chance"]
+
+
+def _take_parameters(family: Family, given: dict[str, Any]) -> Theta:
+    if missing := [name for name in family.parameters if name not in given]:
+        needed = ", ".join(family.parameters)
+        raise InputError(f"{family.name} takes {needed}; {', '.join(missing)} is missing.")
+    return {name: symbolic().asarray(given.pop(name)) for name in family.parameters}
+
+
+def _distribution(name: str | None, family: Family, least: int, given: dict[str, Any]) -> Any:
+    import pymc as pm
+    import pytensor.tensor as pt
+
+    xp = symbolic()
+    parameters = _take_parameters(family, given).values()
+
+    def logp(value: Array, *values: Array) -> Array:
+        theta = dict(zip(family.parameters, values, strict=True))
+        log_pmf = family.log_pmf(xp, xp.asarray(pt.maximum(value, least)), theta)
+        if least:
+            log_pmf = log_pmf - xp.log1mexp(family.log_pmf(xp, xp.asarray(0.0), theta))
+        possible = (value >= least) & ~pt.isnan(log_pmf)
+        for parameter in values:
+            possible = possible & (parameter >= 0)
+        return pt.where(possible, log_pmf, -np.inf)
+
+    def random(*values: Array, rng: Any = None, size: Any = None) -> Array:
+        theta = dict(zip(family.parameters, values, strict=True))
+        shape = np.broadcast_shapes(*map(np.shape, values)) if size is None else tuple(size)
+        return np.asarray(
+            draw_seen(rng, family, shape, theta) if least else family.draw(rng, shape, theta)
+        )
+
+    definition = {
+        "logp": logp,
+        "random": random,
+        "support_point": lambda rv, *_: pt.ones_like(rv),
+        "dtype": "int64",
+    }
+    if name is None:
+        return pm.CustomDist.dist(*parameters, **definition, **given)
+    return pm.CustomDist(name, *parameters, **definition, **given)
+
+
+def ZeroTruncated(name: str | None, model: str, **arguments: Any) -> Any:
+    """How often a unit was seen, given that it was seen at all.
+
+    `arguments` are the family's parameters, which may be tensors, and PyMC's own
+    (``observed``, ``dims``, ``shape``). With `name` None it is an unregistered ``.dist``.
+    """
+    return _distribution(name, get_family(model), 1, arguments)
+
+
+def Counts(name: str | None, model: str, **arguments: Any) -> Any:
+    """As `ZeroTruncated`, with zero included."""
+    return _distribution(name, get_family(model), 0, arguments)
+
+
+def missed_chance(model: str, **parameters: Any) -> Any:
+    """The chance p0 of never being seen, as a tensor."""
+    xp, family = symbolic(), get_family(model)
+    theta = _take_parameters(family, parameters)
+    if parameters:
+        raise InputError(f"{family.name} has no parameter {', '.join(parameters)}.")
+    return xp.exp(family.log_pmf(xp, xp.asarray(0.0), theta))

@@ -1,0 +1,1 @@
+"""Priors, engines and diagnostics. Nothing here knows a survey design."""

@@ -1,0 +1,103 @@
+"""The pymc engine: NUTS through nutpie, compiling each kind of model once."""
+
+import warnings
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from bayescr import progress
+from bayescr.errors import FitError
+from bayescr.inference import compat
+from bayescr.inference.backend import Array
+from bayescr.options import Options
+
+_KEPT_MODELS = 32
+_WARM_UP = 600
+_STATISTICS = {
+    "diverging": "diverging",
+    "energy": "energy",
+    "logp": "lp",
+    "n_steps": "n_steps",
+    "step_size": "step_size",
+}
+_compiled: dict[Hashable, Any] = {}
+
+
+@dataclass(frozen=True)
+class Chains:
+    values: dict[str, Array]
+    stats: dict[str, Array]
+
+
+@contextmanager
+def quiet_backend() -> Iterator[None]:
+    """Silence notices about PyTensor's back ends, on which the user cannot act."""
+    compat.arviz()
+    with warnings.catch_warnings():
+        for notice in (".*could not link to a BLAS", ".*Cannot cache compiled", ".*object mode"):
+            warnings.filterwarnings("ignore", notice)
+        warnings.filterwarnings("ignore", ".*is faster on contiguous arrays|Loop fusion failed")
+        yield
+
+
+def _compile(build: Callable[[], Any]) -> Any:
+    with progress.task("Compiling the model"), quiet_backend():
+        import nutpie
+        import pytensor
+
+        model = build()
+        # Only starting points use the default mode, and Python is quickest to those.
+        with pytensor.config.change_flags(mode="FAST_COMPILE", cxx=""):
+            return nutpie.compile_pymc_model(model, var_names=[rv.name for rv in model.free_RVs])
+
+
+def sample(
+    structure: Hashable,
+    build: Callable[[], Any],
+    inputs: Mapping[str, Array],
+    options: Options,
+    target_accept: float = 0.85,
+) -> Chains:
+    """Sample the free variables of `build()`, with its `pm.Data` set to `inputs`.
+
+    `structure` must capture everything about the model that is not in `inputs`.
+    """
+    compiled = _compiled.pop(structure, None) or _compile(build)
+    _compiled[structure] = compiled
+    if len(_compiled) > _KEPT_MODELS:
+        del _compiled[next(iter(_compiled))]
+    import nutpie
+
+    used = {name: value for name, value in inputs.items() if name in compiled.shared_data}
+    try:
+        with progress.task("Sampling"), quiet_backend():
+            trace = nutpie.sample(
+                compiled.with_data(**used),
+                draws=options.draws,
+                tune=_WARM_UP,
+                chains=options.chains,
+                seed=int(np.random.SeedSequence(options.seed).generate_state(1)[0]),
+                target_accept=target_accept,
+                save_warmup=False,
+                progress_bar=False,
+                blocking=False,
+            )
+            trace = _wait(trace)
+    except RuntimeError as error:
+        raise FitError(f"the sampler stopped: {str(error).splitlines()[0]}") from error
+    return Chains(
+        {name: np.asarray(values) for name, values in trace.posterior.data_vars.items()},
+        {ours: np.asarray(trace.sample_stats[theirs]) for theirs, ours in _STATISTICS.items()},
+    )
+
+
+def _wait(sampler: Any) -> Any:
+    """Unlike nutpie's blocking call, let Ctrl-C stop the run and not return half a trace."""
+    try:
+        return sampler.wait()
+    except KeyboardInterrupt:
+        sampler.abort()
+        raise

@@ -1,0 +1,106 @@
+"""Newton's method for many small problems at once.
+
+SciPy's optimisers take one problem a call, which is too slow for bootstraps and studies.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from bayescr.inference.backend import Array
+
+# Takes points (problems × dimensions) and the problems' row numbers; gives a value for each.
+Objective = Callable[[Array, Array], Array]
+
+_DIFFERENCE = 5e-4
+_LONGEST_STEP = 2.0
+
+
+@dataclass(frozen=True)
+class Optimum:
+    point: Array
+    value: Array
+    hessian: Array
+    converged: Array
+
+    def covariance(self, least_curvature: float = 1e-12) -> Array:
+        curvature, axes = np.linalg.eigh(-self.hessian)
+        spread = 1 / np.maximum(np.abs(curvature), least_curvature)
+        return np.einsum("rij,rj,rkj->rik", axes, spread, axes)
+
+
+def derivatives(objective: Objective, point: Array, rows: Array, value: Array) -> Array:
+    """Gradient and Hessian of each row, by central differences in one call of the objective."""
+    count, dimension = point.shape
+    axes = _DIFFERENCE * np.eye(dimension)
+    pairs = list(combinations(range(dimension), 2))
+    shifts = np.array([*axes, *(axes[i] + axes[j] for i, j in pairs)])
+    around = point + np.concatenate([shifts, -shifts])[:, None]
+    values = objective(around.reshape(-1, dimension), np.tile(rows, len(around)))
+    up, down = values.reshape(2, len(shifts), count)
+    bend = up + down - 2 * value
+    hessian = np.zeros((count, dimension, dimension))
+    hessian[:, range(dimension), range(dimension)] = bend[:dimension].T
+    for joint, (i, j) in zip(bend[dimension:], pairs, strict=True):
+        hessian[:, i, j] = hessian[:, j, i] = (joint - bend[i] - bend[j]) / 2
+    return (up - down)[:dimension].T / (2 * _DIFFERENCE), hessian / _DIFFERENCE**2
+
+
+def newton_step(gradient: Array, hessian: Array, held: Array) -> Array:
+    """An uphill step, also where the surface is not concave; `held` coordinates stay put."""
+    free = ~held
+    if gradient.shape[1] == 1:
+        step = gradient * free / np.maximum(np.abs(hessian[:, 0]), 1e-14)
+    else:
+        curvature, axes = np.linalg.eigh(hessian * free[:, :, None] * free[:, None, :])
+        along = np.einsum("rij,ri->rj", axes, gradient * free)
+        step = np.einsum("rij,rj->ri", axes, along / np.maximum(np.abs(curvature), 1e-14)) * free
+    longest = np.abs(step).max(axis=1, keepdims=True)
+    return step * (_LONGEST_STEP / np.maximum(longest, _LONGEST_STEP))
+
+
+def maximise(
+    objective: Objective,
+    start: Array,
+    lower: Array = -40.0,
+    upper: Array = 40.0,
+    *,
+    tolerance: float = 1e-5,
+    differentiate: Callable[..., Array] = derivatives,
+) -> Optimum:
+    """Maximise each row's objective inside a box."""
+    point = np.clip(np.array(start, dtype=float), lower, upper)
+    count, dimension = point.shape
+    hessian = np.zeros((count, dimension, dimension))
+    converged = np.zeros(count, dtype=bool)
+    rows = np.arange(count)
+    with np.errstate(all="ignore"):
+        value = objective(point, rows)
+        for _ in range(200):
+            here = point[rows]
+            slope, bend = differentiate(objective, here, rows, value[rows])
+            usable = np.isfinite(slope).all(axis=1) & np.isfinite(bend).all(axis=(1, 2))
+            rows, here, slope, bend = rows[usable], here[usable], slope[usable], bend[usable]
+            hessian[rows] = bend
+            held = ((here <= lower) & (slope < 0)) | ((here >= upper) & (slope > 0))
+            step = newton_step(slope, bend, held)
+            moving = np.abs(step).max(axis=1) > tolerance
+            point[rows[~moving]] = np.clip(here + step, lower, upper)[~moving]
+            rose = np.zeros(len(rows), dtype=bool)
+            trying = np.flatnonzero(moving)
+            while len(trying):
+                trial = np.clip(here[trying] + step[trying], lower, upper)
+                reached = objective(trial, rows[trying])
+                better = reached > value[rows[trying]]
+                taken = trying[better]
+                point[rows[taken]], value[rows[taken]] = trial[better], reached[better]
+                rose[taken] = True
+                step[trying] /= 4
+                trying = trying[~better & (np.abs(step[trying]).max(axis=1) > tolerance / 10)]
+            converged[rows[~rose]] = True
+            rows = rows[rose]
+            if not len(rows):
+                break
+    return Optimum(point, value, hessian, converged)

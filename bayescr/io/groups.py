@@ -1,0 +1,22 @@
+"""Draws as xarray datasets, one for each ArviZ group."""
+
+from typing import Any
+
+import numpy as np
+
+from bayescr.results import Draws, Row
+
+
+def as_datasets(draws: Draws, diagnostics: Row) -> dict[str, Any]:
+    import xarray as xr
+
+    datasets = {}
+    for group, variables in draws.groups.items():
+        dataset = xr.Dataset(
+            variables, attrs={"created_by": "bayescr", "sampling": diagnostics["sampling"]}
+        )
+        coords = {
+            dim: np.array(draws.coords.get(dim, range(size))) for dim, size in dataset.sizes.items()
+        }
+        datasets[group] = dataset.assign_coords(coords)
+    return datasets

@@ -1,0 +1,1 @@
+"""Repeated counts with covariates: one row per unit, and N by stratum."""

@@ -1,0 +1,189 @@
+"""Whole analyses of a register with covariates."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from bayescr.counts import advice
+from bayescr.counts.families import get_family
+from bayescr.counts.missed import MOST_PER_SEEN, UNBOUNDED
+from bayescr.counts.predictive import POOR_FIT
+from bayescr.errors import InputError, one_of
+from bayescr.inference import diagnostics, sensitivity
+from bayescr.inference.averaging import draw_quantiles
+from bayescr.inference.backend import Array
+from bayescr.options import Options
+from bayescr.regression import classical as horvitz_thompson
+from bayescr.regression import model as pymc_model
+from bayescr.regression import posterior
+from bayescr.regression.classical import ROBUST_METHODS, ClassicalFit, stratum_row
+from bayescr.regression.data import Register
+from bayescr.regression.likelihood import Regression
+from bayescr.results import Draws, Estimate, Result, Row
+
+DEFAULT_MODEL = "ztnb"
+FAMILY_NAMES = ("ztp", "ztgeom", "ztps", "ztnb", "ztcmp")
+
+_HANDFUL_SHARE = 1 / 3
+_UNSEEN_COVARIATES = (
+    "The unseen are taken to have covariate values that occur among the seen, each seen unit "
+    "standing for others like it. A kind of unit that was never seen is not counted."
+)
+
+
+def _regression(data: Register, name: str) -> Regression:
+    one_of(name.removesuffix("-oi"), FAMILY_NAMES, "family for a regression")
+    return Regression.of(get_family(name), data)
+
+
+def _about_handful(data: Register, method: str, missed_per_unit: Array) -> tuple[str, ...]:
+    handful = max(5, data.observed // 100)
+    if missed_per_unit is None or data.observed < 10 * handful:
+        return ()
+    order = np.argsort(-missed_per_unit)
+    taken = np.diff(np.minimum(np.cumsum(data.units[order]), handful), prepend=0)
+    share = taken @ (1 + missed_per_unit[order]) / (data.units @ (1 + missed_per_unit))
+    if share < _HANDFUL_SHARE:
+        return ()
+    return (
+        f"Under {method}, the {handful:,} units that are hardest to see carry {share:.0%} of N, "
+        "so the total rests on extrapolation. Check their covariates, or simplify the formula.",
+    )
+
+
+def _about_levels(data: Register) -> tuple[str, ...]:
+    return tuple(
+        f"No unit with {level} was seen twice, so the data put no upper bound on that level's N. "
+        "Merge it with another level, or pool the column with (1 | column)."
+        for level in data.without_repeats
+    )
+
+
+def _classical_fits(data: Register, methods: Sequence[str], options: Options) -> list[ClassicalFit]:
+    if options.interval == "bootstrap":
+        raise InputError("A regression has lognormal and wald intervals, but no bootstrap.")
+    for method in methods:
+        if method not in ROBUST_METHODS:
+            known = (*FAMILY_NAMES, *ROBUST_METHODS)
+            _regression(data, one_of(method.removesuffix("-oi"), known, "regression method"))
+    return [horvitz_thompson.fit(method, data, options) for method in methods]
+
+
+def _notes(data: Register) -> tuple[str, ...]:
+    pooling = f"The classical estimates leave out the pooled term (1 | {data.group_name})."
+    return (_UNSEEN_COVARIATES, *([pooling] if data.group_name else []), advice.CLOSED)
+
+
+def classical(data: Register, methods: Sequence[str] | None, options: Options) -> Result:
+    fits = _classical_fits(data, methods or (*FAMILY_NAMES, *ROBUST_METHODS), options)
+    handfuls = [_about_handful(data, each.estimate.method, each.missed_per_unit) for each in fits]
+    return Result(
+        data,
+        tuple(each.estimate for each in fits),
+        warnings=(*_about_levels(data), *next(filter(None, handfuls), ())),
+        notes=_notes(data),
+        tables={
+            "strata": [row for each in fits for row in each.strata],
+            "coefficients": [row for each in fits for row in each.coefficients],
+        },
+    )
+
+
+def build_model(data: Register, name: str, priors: Mapping[str, Any] | None) -> Any:
+    model = _regression(data, name)
+    return pymc_model.build(model, pymc_model.priors_for(model.family, data, priors))
+
+
+def compare(data: Register, *_: Any) -> Result:
+    raise InputError("There is no model average with covariates; fit each family in turn.")
+
+
+def _estimate(name: str, sizes: Array, seen: float, repeats: float, options: Options) -> Estimate:
+    lower, median, upper = draw_quantiles(sizes, options.levels)
+    if upper > MOST_PER_SEEN * seen:
+        return Estimate(name, "bayesian", status="undefined", note=UNBOUNDED)
+    estimate = Estimate(name, "bayesian", median, lower, upper)
+    if repeats:
+        return estimate
+    return replace(estimate, status="weak", note="the prior decides N where no unit was seen twice")
+
+
+def _coefficient_rows(name: str, draws: Mapping[str, Array], options: Options) -> list[Row]:
+    rows = []
+    for term, values in draws.items():
+        lower, median, upper = np.quantile(values, options.levels)
+        numbers = {"estimate": median, "se": values.std(), "lower": lower, "upper": upper}
+        rows.append({"term": term, "method": name, "kind": "bayesian"} | numbers)
+    return rows
+
+
+def _draws(model: Regression, sampled: pymc_model.Sampled, sizes: Array) -> tuple[Draws, Row]:
+    """The draws for ArviZ, and the same by the names of the coefficient table."""
+    data, by_term = model.data, model.coefficients(sampled.free)
+    terms = ["Intercept", *data.term_names]
+    scalars = {name: by_term[f"({name})"] for name in model.family.parameters[1:]}
+    if data.group_name:
+        scalars["group_sd"] = by_term["(group_sd)"] = sampled.group_sd
+    draws = Draws.of({"N": sizes.sum(axis=-1), **scalars}, sampled.stats)
+    coefficients = np.stack([by_term[term] for term in terms], axis=-1)
+    draws.add("posterior", "coefficients", coefficients, term=terms)
+    if data.group_name:
+        draws.add("posterior", "group_effect", sampled.effects, group=data.group_labels)
+    if data.stratum_labels:
+        draws.add("posterior", "N_by_stratum", sizes, stratum=data.stratum_labels)
+    return draws, by_term
+
+
+def fit(data: Register, name: str, options: Options) -> Result:
+    model = _regression(data, name)
+    if options.engine == "exact":
+        raise InputError("A regression has no exact engine. Use pymc, or `classical` for speed.")
+    priors = pymc_model.priors_for(model.family, data, options.priors)
+    own, *robust = _classical_fits(data, (name, *ROBUST_METHODS), options)
+    sampled, rng = pymc_model.sample(model, priors, options), np.random.default_rng(options.seed)
+    sizes, missed_per_unit = posterior.stratum_sizes(rng, model, sampled)
+    draws, by_term = _draws(model, sampled, sizes)
+    variables = {key: values for key, (_, values) in draws.groups["posterior"].items()}
+    checked = diagnostics.of_chains(variables, sampled.stats)
+    repeats, seen = data.by_stratum(data.units * (data.times > 1)), data.by_stratum(data.units)
+    informed = 0 if data.without_repeats else repeats.sum()
+    headline = _estimate(name, variables["N"], data.observed, informed, options)
+    table = sensitivity.rows(
+        posterior.stretched_quantiles(model, priors, sampled, variables["N"], options.levels)
+    )
+    headline = diagnostics.withdraw_if_failed(sensitivity.judge(headline, table), checked)
+    strata = [
+        stratum_row(data, i, _estimate(name, sizes[..., i], seen[i], repeats[i], options))
+        for i in range(len(data.stratum_labels))
+    ]
+    predictive = posterior.predictive(rng, model, sampled)
+    warnings = [*_about_levels(data), *_about_handful(data, name, missed_per_unit)]
+    if predictive.p_value < POOR_FIT:
+        warnings.insert(
+            0, "This model does not reproduce the observed frequencies, so it may miss N."
+        )
+    if own.estimate.status != "ok" and not data.without_repeats:
+        warnings.append(f"In the classical {name} fit, {own.estimate.note}.")
+    shown = {"sensitivity": table, "strata": strata} if headline.status != "undefined" else {}
+    return Result(
+        data,
+        (headline, own.estimate, *(each.estimate for each in robust)),
+        {"engine": "pymc"},
+        checked | {"fit_p_value": predictive.p_value},
+        tuple(warnings),
+        (
+            f"This result holds only if the {model.family.title} family is right: among units "
+            f"with the same covariates, {model.family.assumes}.",
+            *_notes(data),
+        ),
+        {"N": "1/N", **priors},
+        shown
+        | {
+            "strata": shown.get("strata", []) + own.strata,
+            "coefficients": _coefficient_rows(name, by_term, options) + own.coefficients,
+            "frequencies": predictive.rows(options.levels),
+        },
+        draws,
+    )

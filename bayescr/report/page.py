@@ -1,0 +1,74 @@
+"""The report: one HTML page with its plots inside."""
+
+import base64
+import io
+from collections.abc import Iterable
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from bayescr import progress
+from bayescr.errors import one_of
+from bayescr.inference.diagnostics import in_words
+from bayescr.io.output import PathLike, atomic
+from bayescr.report import content, plots, style
+from bayescr.report.methods import methods_paragraph
+from bayescr.results import Result
+
+IMAGE_FORMATS = (".png", ".pdf", ".svg")
+
+
+def _render(axes: Any, target: Any, image_format: str, dpi: int) -> None:
+    import matplotlib.pyplot as plt
+
+    figure = style.figure_of(axes)
+    try:
+        figure.savefig(target, format=image_format, dpi=dpi)
+    finally:
+        plt.close(figure)
+
+
+def image_format(path: PathLike) -> str:
+    return one_of(Path(path).suffix.lower(), IMAGE_FORMATS, "ending for a plot")[1:]
+
+
+def write_plot(axes: Any, path: PathLike, *, overwrite: bool, inputs: Iterable[str] = ()) -> None:
+    with atomic(path, overwrite=overwrite, inputs=inputs) as temporary:
+        _render(axes, temporary, image_format(path), 200)
+
+
+def _figures(result: Result) -> list[dict[str, str]]:
+    figures, kinds = [], plots.available(result)
+    with progress.task("Drawing the report", len(kinds)) as advance:
+        for kind in kinds:
+            image = io.BytesIO()
+            _render(result.plot(kind), image, "png", 140)
+            encoded = base64.b64encode(image.getvalue()).decode()
+            figures.append({"kind": kind, "png": encoded, "caption": plots.PLOTS[kind][2]})
+            advance()
+    return figures
+
+
+def write_page(result: Result, path: PathLike, *, overwrite: bool) -> None:
+    import jinja2
+
+    environment = jinja2.Environment(
+        autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined
+    )
+    environment.filters["printable"] = content.printable
+    source = resources.files("bayescr.report").joinpath("page.html").read_text(encoding="utf-8")
+    methods, references = methods_paragraph(result)
+    with atomic(path, overwrite=overwrite, inputs=result.data._files) as temporary:
+        page = environment.from_string(source).render(
+            result=result,
+            data=content.data_line(result),
+            answer=content.answer(result),
+            main=content.main_table(result),
+            estimate_notes=content.estimate_notes(result),
+            tables=content.further_tables(result),
+            figures=_figures(result),
+            diagnostics=in_words(result.diagnostics),
+            methods=methods,
+            references=references,
+        )
+        temporary.write_text(page, encoding="utf-8")

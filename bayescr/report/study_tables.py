@@ -1,0 +1,92 @@
+"""Studies, checks and plans as text."""
+
+from typing import Any
+
+from bayescr.report.content import Column, make_table, whole
+from bayescr.report.terminal import paragraph, table_text
+from bayescr.study.findings import ALLOWED_ERRORS
+
+_three = "{:.3f}".format
+
+
+def study_text(study: Any) -> str:
+    rows = study.to_dict()["results"]
+    replicates = rows[0]["replicates"]
+    shown = {
+        "bias": "bias",
+        "rmse": "RMSE",
+        "coverage": "coverage",
+        "width": "width",
+        "no_estimate": "no estimate",
+    }
+    for row in rows:
+        for name in shown:
+            if row[name] is not None:
+                error = row[f"{name}_se"]
+                row[name] = _three(row[name]) + (
+                    f" ±{error:.3f}" if replicates and error is not None else ""
+                )
+    columns: list[Column] = [
+        ("estimator", "estimator", str),
+        *((name, heading, format) for name, heading in shown.items()),
+    ]
+    scenarios: dict[str, list[Any]] = {}
+    for row in rows:
+        scenarios.setdefault(f"{row['population']}, N = {row['size']:,}", []).append(row)
+    how = "Figures are exact, given at least one recapture."
+    if replicates:
+        how = f"± is one Monte Carlo error, from {replicates:,} replicates. Seed: {study.seed}."
+    closing = (
+        f"Bias, RMSE and width are shares of N, over the replicates that gave an estimate. {how}"
+    )
+    tables = [
+        table_text(make_table(paragraph(title), columns, each)) for title, each in scenarios.items()
+    ]
+    return "\n\n".join([*tables, paragraph(closing)])
+
+
+def checks_text(checks: Any) -> str:
+    rows = checks.to_dict()["checks"]
+    number = "{:.4f}".format
+    columns: list[Column] = [
+        ("check", "check", str),
+        ("case", "case", str),
+        *((name, name, number) for name in ("model", "simulated", "discrepancy")),
+        ("mc_error", "MC error", number),
+        ("verdict", "", str),
+    ]
+    failed = sum(not row["passed"] for row in rows)
+    verdict = (
+        f"{failed} of {len(rows)} checks FAILED." if failed else f"All {len(rows)} checks passed."
+    )
+    rule = f"A check passes within {ALLOWED_ERRORS:g} Monte Carlo errors, plus any allowance shown."
+    for row in rows:
+        allowed = f" (allowance {row['allowance']:g})" if row["allowance"] else ""
+        row["verdict"] = ("ok" if row["passed"] else "FAILED") + allowed
+    return f"{table_text(make_table('', columns, rows))}\n\n{paragraph(f'{verdict} {rule} Seed: {checks.seed}.')}"
+
+
+def plan_text(plan: dict[str, Any]) -> str:
+    designs: list[Column] = [
+        ("marked", "marked", whole),
+        ("caught", "caught", whole),
+        ("expected_recaptures", "expected recaptures", "{:,.1f}".format),
+        ("chance_within", f"chance within {plan['precision'] * 100:g}%", "{:.1%}".format),
+    ]
+    accuracy: list[Column] = [
+        ("estimator", "estimator", str),
+        *(
+            (name, heading, "{:,.1f}".format)
+            for name, heading in (("mean", "mean"), ("bias", "bias"), ("rmse", "RMSE"))
+        ),
+        ("coverage", "coverage", "{:.1%}".format),
+        ("width", "interval width", whole),
+    ]
+    first = plan["performance"]
+    title = f"Exact accuracy with {first['marked']:,} marked and {first['caught']:,} caught"
+    caption = f"Given at least one recapture; the chance of none is {first['estimators'][0]['no_recaptures']:.2%}."
+    blocks = [table_text(make_table(title, accuracy, first["estimators"], caption))]
+    if plan["designs"]:
+        title = f"Sample sizes for Chapman's estimate, if N is {plan['size']:,}"
+        blocks.insert(0, table_text(make_table(title, designs, plan["designs"])))
+    return "\n\n".join(blocks)

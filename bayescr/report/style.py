@@ -1,0 +1,64 @@
+"""The look that all plots share: legible in print and to colour-blind readers."""
+
+from typing import Any
+
+from bayescr.report.content import printable
+
+BAYESIAN, CLASSICAL, OBSERVED, MUTED = "#0072B2", "#D55E00", "#222222", "#999999"
+KIND_COLOURS = {"bayesian": BAYESIAN, "classical": CLASSICAL}
+PALETTE = (BAYESIAN, CLASSICAL, "#009E73", "#CC79A7", "#E69F00", "#56B4E9", OBSERVED)
+MARKERS = "osD^vPX"
+
+
+def literal(text: Any) -> str:
+    """Users' text for a label, which matplotlib must not read as mathematics."""
+    text = printable(text)
+    return (text if len(text) <= 40 else f"{text[:39]}…").replace("$", r"\$")
+
+
+def tidy(ax: Any) -> Any:
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def new_axes(ax: Any = None, height: float = 3.8) -> Any:
+    import matplotlib.pyplot as plt
+
+    return tidy(
+        ax if ax is not None else plt.subplots(figsize=(6.4, height), layout="constrained")[1]
+    )
+
+
+def panels(count: int, columns: int, size: tuple[float, float]) -> Any:
+    import matplotlib.pyplot as plt
+
+    columns = min(columns, count)
+    rows = -(-count // columns)
+    figsize = (size[0] * columns, size[1] * rows)
+    axes = plt.subplots(rows, columns, figsize=figsize, layout="constrained", squeeze=False)[
+        1
+    ].ravel()
+    for spare in axes[count:]:
+        spare.remove()
+    for ax in axes[:count]:
+        tidy(ax)
+    return axes[:count]
+
+
+def size_axis(ax: Any, low: float, high: float) -> None:
+    """An axis of N in whole numbers; logarithmic where the range is wide."""
+    from matplotlib import ticker
+
+    if high > 6 * low > 0:
+        ax.set_xscale("log")
+        ax.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 150 * low else (1,)))
+        ax.xaxis.set_minor_formatter(ticker.NullFormatter())
+        ax.set_xlabel("Population size N (log scale)")
+    else:
+        ax.xaxis.set_major_locator(ticker.MaxNLocator(6, integer=True))
+        ax.set_xlabel("Population size N")
+    ax.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:,.0f}"))
+
+
+def figure_of(axes: Any) -> Any:
+    return (axes.flat[0] if hasattr(axes, "flat") else axes).get_figure()

@@ -1,0 +1,122 @@
+"""`check`: the models against simulation."""
+
+import math
+import zlib
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from bayescr.errors import InputError, one_of, whole_number
+from bayescr.inference.backend import Array
+from bayescr.options import ENGINES, settle_seed
+from bayescr.results import Row, plain
+from bayescr.study import calibration, track_checks
+from bayescr.study.findings import Finding
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SUITES = ("tracks", "calibration")
+_DIVERGENT_ALLOWANCE = 0.002
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Checks:
+    """Each discrepancy between model and simulation, with its Monte Carlo error."""
+
+    _findings: tuple[Finding, ...]
+    seed: int
+    _ranks: dict[str, dict[str, Array]] = field(default_factory=dict)
+
+    @property
+    def passed(self) -> bool:
+        return all(finding.passed for finding in self._findings)
+
+    @property
+    def table(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame(self.to_dict()["checks"])
+
+    def to_dict(self) -> Row:
+        rows = [
+            asdict(each) | {"discrepancy": each.discrepancy, "passed": each.passed}
+            for each in self._findings
+        ]
+        return plain({"passed": self.passed, "seed": self.seed, "checks": rows})
+
+    def plot(self) -> Any:
+        """The discrepancies or, for a calibration, the rank plots; returns the axes."""
+        from bayescr.report.study_plots import plot_findings, plot_ranks
+
+        return (
+            plot_ranks(self._ranks, calibration.RANKS)
+            if self._ranks
+            else plot_findings(self._findings)
+        )
+
+    def __repr__(self) -> str:
+        from bayescr.report.study_tables import checks_text
+
+        return checks_text(self)
+
+
+def rank_findings(model: str, quantity: str, ranks: Array) -> Iterator[Finding]:
+    """Bias shifts the mean rank; a posterior too wide or too narrow changes their spread."""
+    uniform = (np.arange(calibration.RANKS) + 0.5) / calibration.RANKS
+    scaled = (ranks + 0.5) / calibration.RANKS
+    statistics = {"mean rank": lambda x: x, "spread of ranks": lambda x: np.abs(x - 0.5)}
+    for name, of in statistics.items():
+        error = of(uniform).std() / math.sqrt(len(ranks))
+        yield Finding(model, f"{quantity}: {name}", of(uniform).mean(), of(scaled).mean(), error)
+
+
+def check(
+    suite: str = "tracks",
+    *,
+    models: str | Sequence[str] | None = None,
+    replicates: int = 200,
+    engine: str = "exact",
+    seed: int | None = None,
+) -> Checks:
+    """Hold the models against simulation.
+
+    Parameters
+    ----------
+    suite
+        ``tracks``: the snow-track likelihood against its simulators, in seconds.
+        ``calibration``: simulation-based calibration of the PyMC models, in minutes.
+    models
+        The models to calibrate; all by default.
+    replicates
+        Simulated surveys, or calibration data sets for each model.
+    engine
+        The engine that fits the simulated track surveys. Calibration always uses NUTS.
+    """
+    seed, replicates = settle_seed(seed), whole_number(replicates, "replicates", least=10)
+    if one_of(suite, SUITES, "suite") == "tracks":
+        if models:
+            raise InputError("Models are chosen only for `check calibration`.")
+        rng = np.random.default_rng(seed)
+        findings = (
+            *track_checks.law_of_crossings(rng),
+            *track_checks.law_of_lengths(rng),
+            *track_checks.chord_moments(rng),
+            *track_checks.recovery(rng, replicates, one_of(engine, ENGINES, "engine")),
+        )
+        return Checks(findings, seed)
+    names = [models] if isinstance(models, str) else models or list(calibration.TRIALS)
+    found, ranks = [], {}
+    for name in [one_of(name, calibration.TRIALS, "model to calibrate") for name in names]:
+        rng = np.random.default_rng([seed, zlib.crc32(name.encode())])
+        ranks[name], divergent = calibration.calibrate(name, replicates, rng)
+        for quantity, each in ranks[name].items():
+            found += rank_findings(name, quantity, each)
+        found.append(
+            Finding(
+                name, "share of moves that diverged", 0, divergent.mean(), 0, _DIVERGENT_ALLOWANCE
+            )
+        )
+    return Checks(tuple(found), seed, ranks)

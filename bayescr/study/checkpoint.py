@@ -1,0 +1,90 @@
+"""A study's progress, kept in a small JSON file so that it can resume."""
+
+import json
+import time
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bayescr.errors import InputError
+from bayescr.inference.backend import Array
+from bayescr.io.output import PathLike, atomic, check_output
+
+FORMAT_VERSION = 1
+_SECONDS_BETWEEN_WRITES = 2.0
+
+
+def read_checkpoint(path: PathLike | None) -> dict[str, Any]:
+    if path is None:
+        return {}
+    check_output(path, overwrite=True)
+    if not Path(path).exists():
+        return {}
+    try:
+        saved = json.loads(Path(path).read_text(encoding="utf-8"))
+        version = int(saved["bayescr_study_format"])
+        if version <= FORMAT_VERSION:
+            saved["totals"] = np.array(saved["totals"], dtype=float)
+            _ = saved["study"]["seed"], int(saved["done"]), list(saved["errors"])
+    except (ValueError, KeyError, TypeError):
+        raise InputError(
+            f"{path} exists and is not a study checkpoint. Choose another name."
+        ) from None
+    if version > FORMAT_VERSION:
+        raise InputError(f"{path} comes from a newer bayescr. Upgrade bayescr.")
+    return saved
+
+
+@dataclass
+class Tally:
+    """The sums over the first `done` batches. Adding them in order keeps results identical."""
+
+    study: dict[str, Any]
+    path: PathLike | None
+    # Replaced as a whole, so that an interruption never sees a batch half added.
+    state: tuple[int, Array, list[str]]
+    _written: float = field(default_factory=time.monotonic)
+
+    @classmethod
+    def start(
+        cls,
+        study: dict[str, Any],
+        path: PathLike | None,
+        saved: dict[str, Any],
+        shape: tuple[int, ...],
+    ) -> "Tally":
+        if not saved:
+            return cls(study, path, (0, np.zeros(shape), [""] * shape[1]))
+        if differing := [key for key in study if saved["study"].get(key) != study[key]]:
+            raise InputError(
+                f"{path} belongs to a study with other {', '.join(differing)}. Choose another checkpoint file."
+            )
+        return cls(study, path, (saved["done"], saved["totals"], saved["errors"]))
+
+    def add(self, scenario: int, sums: Array, errors: list[str]) -> None:
+        done, totals, earlier = self.state
+        totals = totals.copy()
+        totals[scenario] += sums
+        self.state = (
+            done + 1,
+            totals,
+            [old or new for old, new in zip(earlier, errors, strict=True)],
+        )
+        if time.monotonic() - self._written > _SECONDS_BETWEEN_WRITES:
+            self.write()
+
+    def write(self) -> None:
+        if self.path is None:
+            return
+        done, totals, errors = self.state
+        saved = {
+            "bayescr_study_format": FORMAT_VERSION,
+            "study": self.study,
+            "done": done,
+            "errors": errors,
+        }
+        with atomic(self.path, overwrite=True) as temporary:
+            temporary.write_text(json.dumps(saved | {"totals": totals.tolist()}), encoding="utf-8")
+        self._written = time.monotonic()

@@ -1,0 +1,105 @@
+"""The PyMC model for snow tracks: one joint model for X, L and N."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from bayescr.inference import nuts
+from bayescr.inference.backend import Array, symbolic
+from bayescr.options import Options
+from bayescr.tracks import likelihood
+from bayescr.tracks.data import TrackSurvey
+from bayescr.tracks.quadrature import with_size
+
+
+def _inputs(survey: TrackSurvey, priors: Mapping[str, Any]) -> dict[str, Array]:
+    inputs = {}
+    if survey.traces:
+        inputs |= likelihood.trace_inputs(survey.traces, priors["K"])
+        inputs["no_crossing"] = (np.array(survey.traces.crossings) == 0).astype(np.int64)
+    if survey.collar_lengths_m:
+        inputs["collar_lengths"] = np.array(survey.collar_lengths_m)
+    if survey.plots:
+        inputs |= likelihood.plot_inputs(survey.plots)
+    elif survey.total_length_se_m:
+        inputs["log_total"], inputs["log_total_sd"] = map(np.array, likelihood.known_total(survey))
+    return inputs
+
+
+def _observe_nightly(
+    survey: TrackSurvey, priors: Mapping[str, Any], data: Mapping[str, Array]
+) -> Array:
+    import pymc as pm
+
+    xp = symbolic()
+    nightly, cv = priors["L"].variable("L"), priors["cv"].variable("cv")
+    if survey.collar_lengths_m:
+        pm.Gamma("collars", mu=nightly, sigma=nightly * cv, observed=data["collar_lengths"])
+    if survey.traces:
+        if priors["K"].at_zero is None:
+            pm.Bernoulli("k_is_0", pm.Beta("K_is_0", 1, 1), observed=data["no_crossing"])
+        mean, variance = likelihood.trace_moments(
+            xp, data, nightly, cv, survey.traces.length_biased
+        )
+        # K is summed out. The law of k has no parameter, so it enters through these weights.
+        by_crossings = pm.Gamma.dist(alpha=mean**2 / variance, beta=mean / variance)
+        pm.Mixture("traces", data["K_given_k"], by_crossings, observed=data["trace_lengths"])
+    return nightly
+
+
+def _observe_plots(priors: Mapping[str, Any], data: Mapping[str, Array]) -> Array:
+    import pymc as pm
+
+    density, shape = (
+        priors["density"].variable("density"),
+        priors["plot_shape"].variable("plot_shape"),
+    )
+    pm.CustomDist(
+        "tracks",
+        density * data["exposure"],
+        shape,
+        dist=lambda mean, shape, size: (
+            1.0 * pm.NegativeBinomial.dist(mu=mean, alpha=shape, size=size)
+        ),
+        logp=lambda value, mean, shape: likelihood.plot_log_likelihood(
+            symbolic(), value, mean, shape
+        ),
+        observed=data["in_plots"],
+    )
+    return density
+
+
+def _build(survey: TrackSurvey, priors: Mapping[str, Any], inputs: dict[str, Array]) -> Any:
+    import pymc as pm
+
+    with pm.Model() as built:
+        data = {name: pm.Data(name, value) for name, value in inputs.items()}
+        total: Array = survey.total_length_m
+        if survey.plots:
+            total = pm.Deterministic("X", _observe_plots(priors, data) * survey.area_ha)
+        elif survey.total_length_se_m:
+            total = pm.LogNormal("X", data["log_total"], data["log_total_sd"])
+        if survey.has_nightly:
+            nightly = _observe_nightly(survey, priors, data)
+            if survey.has_total:
+                pm.Deterministic("N", pm.math.round(total / nightly).astype("int64"))
+    return built
+
+
+def build(survey: TrackSurvey, priors: Mapping[str, Any]) -> Any:
+    with nuts.quiet_backend():
+        return _build(survey, priors, _inputs(survey, priors))
+
+
+def sample(
+    survey: TrackSurvey, priors: Mapping[str, Any], options: Options
+) -> tuple[dict[str, Array], dict[str, Array]]:
+    inputs = _inputs(survey, priors)
+    biased = bool(survey.traces and survey.traces.length_biased)
+    # A given total sets where its chain starts, so it is part of what is compiled.
+    start = survey.total_length_se_m and round(np.log(survey.total_length_m or 1))
+    structure = ("rst", *priors.items(), *inputs, biased, start)
+    chains = nuts.sample(structure, lambda: _build(survey, priors, inputs), inputs, options, 0.9)
+    values = {name: each for name, each in chains.values.items() if not name.endswith("__")}
+    return with_size(survey, values), chains.stats

@@ -1,0 +1,1 @@
+"""Two samples: one catch is marked, and a second shows what share of it is marked."""

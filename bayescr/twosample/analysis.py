@@ -1,0 +1,140 @@
+"""Whole analyses of a two-sample study."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from bayescr.errors import InputError, one_of
+from bayescr.inference import diagnostics, sensitivity
+from bayescr.inference.averaging import draw_quantiles
+from bayescr.inference.prior_choice import choose_priors
+from bayescr.inference.size_priors import LARGEST_SIZE, Reciprocal, SizePrior, UniformUpTo
+from bayescr.options import Options
+from bayescr.results import Draws, Estimate, Result, Row
+from bayescr.twosample.classical import METHODS, estimate, observed_outcome
+from bayescr.twosample.data import TwoSample
+from bayescr.twosample.posterior import enumerate_sizes, is_proper
+
+DEFAULT_MODEL = "hypergeometric"
+
+_FEW_RECAPTURES = 7
+_SUPPLY_A_PRIOR = (
+    "give N a prior with --max-n BOUND or --expert-n MEAN,SD "
+    "(in Python, priors={'N': 'UniformUpTo(BOUND)'})"
+)
+_ASSUMPTIONS = (
+    "The population is taken to be closed, the matching free of errors, and the two samples "
+    "independent. If being in one makes a unit likelier to be in the other, N comes out too low; "
+    "two samples alone cannot show whether that happened.",
+)
+
+
+def _prior(name: str, priors: Mapping[str, Any] | None) -> SizePrior:
+    one_of(name, [DEFAULT_MODEL], "model for two samples")
+    return choose_priors({"N": Reciprocal()}, priors)["N"]
+
+
+def _warnings(data: TwoSample, options: Options) -> tuple[str, ...]:
+    if data.recaptured == 0:
+        least = observed_outcome(data).test_limits(options.ci_prob)[0][0]
+        return (
+            f"There are no recaptures, so the data give only a lower bound: N is at least "
+            f"{least:,.0f}, with {options.levels[2] * 100:g}% confidence.",
+        )
+    if data.recaptured < min(_FEW_RECAPTURES, data.marked, data.caught):
+        return (
+            f"With so few recaptures ({data.recaptured}) the upper limit is uncertain and the "
+            "classical estimates are biased. Prefer the posterior or the exact test's interval.",
+        )
+    return ()
+
+
+def classical(data: TwoSample, methods: Sequence[str] | None, options: Options) -> Result:
+    estimates = tuple(estimate(data, method, options) for method in methods or METHODS)
+    return Result(data, estimates, warnings=_warnings(data, options), notes=_ASSUMPTIONS)
+
+
+def build_model(data: TwoSample, name: str, priors: Mapping[str, Any] | None) -> Any:
+    from bayescr.twosample.model import build
+
+    prior = _prior(name, priors)
+    if not is_proper(data, prior):
+        raise InputError(
+            f"With no recaptures the posterior under 1/N is improper; {_SUPPLY_A_PRIOR}."
+        )
+    return build(data, prior)
+
+
+def _across(data: TwoSample, priors: Sequence[SizePrior], options: Options) -> list[Row]:
+    quantiles = [enumerate_sizes(data, prior).quantile(options.levels) for prior in priors]
+    return sensitivity.rows(quantiles, [str(prior) for prior in priors])
+
+
+def _other_priors(data: TwoSample, prior: SizePrior) -> list[SizePrior]:
+    """The prior itself, then its wider and narrower forms; 1/N has none, so a flat one stands in."""
+    if prior != Reciprocal():
+        return list(dict.fromkeys([prior, *map(prior.stretched, sensitivity.STRETCHES[1:])]))
+    chapman = observed_outcome(data).point("chapman")[0][0]
+    bound = float(f"{min(20 * max(chapman, data.observed), LARGEST_SIZE / 10):.0e}")
+    return [prior, UniformUpTo(int(bound))]
+
+
+def fit(data: TwoSample, name: str, options: Options) -> Result:
+    prior = _prior(name, options.priors)
+    base = replace(classical(data, None, options), priors={"N": prior})
+    if not is_proper(data, prior):
+        note = f"with no recaptures the posterior under 1/N is improper; {_SUPPLY_A_PRIOR}"
+        least = base.get(DEFAULT_MODEL).lower
+        headline = Estimate(name, "bayesian", lower=least, status="undefined", note=note)
+        return replace(base, estimates=(headline, *base.estimates))
+    table = _across(data, _other_priors(data, prior), options)
+    stats: Row = {}
+    if options.engine == "pymc":
+        from bayescr.twosample.model import sample
+
+        sizes, stats = sample(data, prior, options)
+        lower, median, upper = draw_quantiles(sizes, options.levels)
+        checked = diagnostics.of_chains({"N": sizes}, stats)
+    else:
+        levels = np.random.default_rng(options.seed).random((1, options.total_draws))
+        sizes = enumerate_sizes(data, prior).quantile(levels)
+        lower, median, upper = (table[0][key] for key in ("lower", "estimate", "upper"))
+        checked = diagnostics.of_independent(sizes.size)
+    headline = sensitivity.judge(Estimate(name, "bayesian", median, lower, upper), table)
+    if data.recaptured == 0:
+        note = "the prior decides: with no recaptures the data put no upper bound on N"
+        headline = replace(headline, status="weak", note=note)
+    return replace(
+        base,
+        estimates=(diagnostics.withdraw_if_failed(headline, checked), *base.estimates),
+        settings={"engine": "pymc" if stats else "exact"},
+        diagnostics=checked,
+        tables={"sensitivity": table},
+        _draws=Draws.of({"N": sizes}, stats),
+    )
+
+
+def compare(data: TwoSample, _: None, options: Options) -> Result:
+    """The posterior under other priors on N. They are opinions, so they are not averaged."""
+    result = fit(data, DEFAULT_MODEL, options)
+    prior = result.priors["N"]
+    usual = _other_priors(data, Reciprocal()) if data.recaptured else []
+    priors = dict.fromkeys([*_other_priors(data, prior), *usual])
+    if not is_proper(data, prior):
+        return result
+    table = _across(data, list(priors), options)
+    others = [
+        Estimate(
+            f"{DEFAULT_MODEL}, {row['priors']}",
+            "bayesian",
+            row["estimate"],
+            row["lower"],
+            row["upper"],
+            status=result.estimates[0].status,
+        )
+        for row in table[1:]
+    ]
+    headline, *beside = result.estimates
+    return replace(result, estimates=(headline, *others, *beside), tables={"sensitivity": table})

@@ -1,0 +1,59 @@
+"""The law of the number recaptured: hypergeometric, or binomial with replacement."""
+
+import math
+
+import numpy as np
+
+from bayescr.inference.backend import NUMPY, Array, Backend
+
+_REACH_IN_SDS = 9
+
+
+def log_likelihood(
+    xp: Backend, size: Array, marked: Array, caught: Array, recaptured: Array, replacement: bool
+) -> Array:
+    """log P(recaptured | N) for a possible N. It is smooth in N between the integers."""
+    unmarked = caught - recaptured
+    ways = xp.log_rising(unmarked + 1.0, recaptured) - xp.gammaln(recaptured + 1.0)
+    if replacement:
+        log_unmarked = xp.log(xp.maximum(size - marked, 1e-300) / size)
+        return ways + recaptured * xp.log(marked / size) + unmarked * log_unmarked
+    return (
+        ways
+        + xp.log_rising(marked - recaptured + 1.0, recaptured)
+        + xp.log_rising(size - marked - unmarked + 1.0, unmarked)
+        - xp.log_rising(size - caught + 1.0, caught)
+    )
+
+
+def _log_chances(
+    size: Array, marked: int, caught: int, recaptured: Array, replacement: bool
+) -> Array:
+    """As `log_likelihood`, with −inf for outcomes that cannot happen."""
+    most = caught if replacement else min(marked, caught)
+    unmarked = np.minimum(caught - recaptured, 1) if replacement else caught - recaptured
+    possible = (recaptured >= 0) & (recaptured <= most) & (marked + unmarked <= size)
+    with np.errstate(all="ignore"):
+        values = log_likelihood(NUMPY, size, marked, caught, recaptured, replacement)
+    return np.where(possible, values, -np.inf)
+
+
+def outcomes(size: int, marked: int, caught: int, replacement: bool) -> tuple[Array, Array]:
+    """Every number of recaptures with a chance above rounding error, and that chance."""
+    mean = marked * caught / size
+    reach = _REACH_IN_SDS * math.sqrt(mean) + 30
+    recaptured = np.arange(max(0, math.floor(mean - reach)), math.ceil(mean + reach), dtype=float)
+    chances = np.exp(_log_chances(float(size), marked, caught, recaptured, replacement))
+    kept = chances > 1e-14
+    return recaptured[kept], chances[kept] / chances[kept].sum()
+
+
+def tails(
+    size: Array, marked: int, caught: int, recaptured: Array, replacement: bool
+) -> tuple[Array, Array]:
+    """P(S ≤ s) and P(S ≥ s), from a window about s: exact unless they are near 0 or 1 anyway."""
+    reach = math.ceil(_REACH_IN_SDS * math.sqrt(recaptured.max()) + 30)
+    around = recaptured[:, None] + np.arange(-reach, reach + 1)
+    log_chances = _log_chances(size[:, None], marked, caught, around, replacement)
+    chances = np.exp(log_chances - NUMPY.logsumexp(log_chances)[:, None])
+    return chances[:, : reach + 1].sum(axis=1), chances[:, reach:].sum(axis=1)
