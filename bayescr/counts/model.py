@@ -59,12 +59,15 @@ def _build(model: CountModel, tables: Tables, inputs: dict[str, Array], with_siz
     def split(free: Array) -> list[Array]:
         return [free[..., axis] for axis in range(family.dimension)]
 
+    def log_prior(free: Array) -> Array:
+        return coordinates.within_reach(free, model.log_prior(xp, split(free)))
+
     def draw(rng: np.random.Generator, count: int) -> Array:
         return np.stack(family.to_free(family.draw_prior(rng, count, model.priors)), axis=-1)
 
     with pm.Model() as built:
         times, units = pm.Data("times", inputs["times"]), pm.Data("units", inputs["units"])
-        free = coordinates.scaled_prior(inputs, lambda at: model.log_prior(xp, split(at)), draw)
+        free = coordinates.scaled_prior(inputs, log_prior, draw)
         theta = family.from_free(xp, split(free))[0]
         symbolic_tables = Tables(times, units, tables.censored, tables.cutoff)
         cells, log_zero = cell_log_chances(xp, family, theta, symbolic_tables)

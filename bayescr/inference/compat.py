@@ -1,6 +1,8 @@
 """Every difference between PyMC 5 with ArviZ 0.x and PyMC 6 with ArviZ 1."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
@@ -19,6 +21,23 @@ def arviz() -> Any:
 
 def _is_legacy() -> bool:
     return arviz().__version__.startswith("0.")
+
+
+@contextmanager
+def safe_numba() -> Iterator[None]:
+    """Compile without in-place element-wise operations.
+
+    With them, PyTensor 2.38's Numba back end gets the mixtures' gradients wrong. nutpie asks for
+    the mode by name, so the named mode is what has to change.
+    """
+    from pytensor.compile.mode import predefined_modes
+
+    usual = predefined_modes["NUMBA"]
+    predefined_modes["NUMBA"] = usual.excluding("inplace_elemwise")
+    try:
+        yield
+    finally:
+        predefined_modes["NUMBA"] = usual
 
 
 def as_idata(datasets: dict[str, Any]) -> Any:

@@ -8,6 +8,7 @@ import numpy as np
 from bayescr.inference.backend import Array
 
 NAME = "coordinates"
+_REACH = 22.0
 
 
 def frame(centre: Array, covariance: Array) -> dict[str, Array]:
@@ -16,6 +17,13 @@ def frame(centre: Array, covariance: Array) -> dict[str, Array]:
 
 def unscale(inputs: dict[str, Array], coordinates: Array) -> Array:
     return inputs["centre"] + coordinates @ inputs["axes"].T
+
+
+def within_reach(free: Array, log_density: Array) -> Array:
+    """Refuse points so far out that rounding error, not the data, would set their density."""
+    import pytensor.tensor as pt
+
+    return pt.where((free * free).sum(axis=-1) < _REACH**2, log_density, -np.inf)
 
 
 def scaled_prior(

@@ -49,8 +49,9 @@ def _compile(build: Callable[[], Any]) -> Any:
         import pytensor
 
         model = build()
+        model.check_bounds = False  # the transforms keep parameters valid; checks slow the compile
         # Only starting points use the default mode, and Python is quickest to those.
-        with pytensor.config.change_flags(mode="FAST_COMPILE", cxx=""):
+        with pytensor.config.change_flags(mode="FAST_COMPILE", cxx=""), compat.safe_numba():
             return nutpie.compile_pymc_model(model, var_names=[rv.name for rv in model.free_RVs])
 
 

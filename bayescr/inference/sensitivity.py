@@ -8,7 +8,7 @@ from bayescr.results import Estimate, Row
 # Factors on the priors' variance: each log prior density is divided by its factor.
 STRETCHES = (1.0, 2.0, 0.5)
 _LABELS = ("as given", "wider", "narrower")
-WEAK_MEDIAN_SHIFT = 0.15
+WEAK_MEDIAN_SHIFT = 0.2
 WEAK_LIMIT_SHIFT = 0.5
 
 

@@ -37,6 +37,7 @@ def _group_guides(model: Regression, free: Array) -> dict[str, Array]:
         precision = np.maximum(-np.bincount(group, bend[:, -1, -1]), 1e-3)
         pull = precision * effects + score
         effects = effects + np.clip((score - effects) / (precision + 1), -1, 1)
+    pull = pull - precision * effects.mean()
     return {"group": group, "group_pull": pull, "group_precision": precision}
 
 
@@ -48,6 +49,24 @@ def _group_frame(xp: Backend, inputs: Mapping[str, Array], spread: Array) -> tup
     """
     variance = 1 / (inputs["group_precision"] + spread**-2)
     return variance * inputs["group_pull"], xp.sqrt(variance)
+
+
+def _group_effects(prior: Any, data: Mapping[str, Array], groups: int) -> Array:
+    """Normal(0, group_sd) effects less their mean, so that they do not trade with the intercept."""
+    import pymc as pm
+
+    xp, spread = symbolic(), prior.variable("group_sd")
+    centre, scale = _group_frame(xp, data, spread)
+    score = pm.Normal(
+        "group_score", -centre / scale, spread / scale, shape=groups, initval=np.zeros(groups)
+    )
+    effects = centre + scale * score
+    # The mean is independent of the rest and is dropped, so its law is free. This one is as
+    # narrow as the other directions, which spares NUTS a long valley.
+    mean, narrow = effects.mean(), (scale**2).mean()
+    gain = groups * mean**2 * (spread**-2 - 1 / narrow) + xp.log(spread**2 / narrow)
+    pm.Potential("group_mean_rescaled", gain / 2)
+    return effects - mean
 
 
 def _inputs(model: Regression, priors: Mapping[str, Any]) -> dict[str, Array]:
@@ -72,6 +91,9 @@ def _build(
 
     xp, family, own = symbolic(), model.family, model.family.dimension
 
+    def bounded_prior(free: Array) -> Array:
+        return coordinates.within_reach(free[..., :own], log_prior(xp, family, priors, free))
+
     def draw(rng: np.random.Generator, count: int) -> Array:
         slopes = priors["coefficients"].draw(rng, (count, model.dimension - own))
         return np.column_stack([*family.to_free(family.draw_prior(rng, count, priors)), slopes])
@@ -87,21 +109,12 @@ def _build(
     with pm.Model() as built:
         names = [name for name in inputs if name not in ("centre", "axes")]
         data = {name: pm.Data(name, inputs[name]) for name in names}
-        free = coordinates.scaled_prior(inputs, lambda at: log_prior(xp, family, priors, at), draw)
+        free = coordinates.scaled_prior(inputs, bounded_prior, draw)
         predictor = data["offset"]
         for index in range(own, model.dimension):  # column by column: quicker than without BLAS
             predictor = predictor + data["terms"][:, index - own] * free[index]
         if "group" in data:
-            spread = priors["group_sd"].variable("group_sd")
-            centre, scale = _group_frame(xp, data, spread)
-            # So that centre + scale × score is Normal(0, group_sd).
-            score = pm.Normal(
-                "group_score",
-                -centre / scale,
-                spread / scale,
-                initval=np.zeros(len(inputs["group_pull"])),
-            )
-            effects = centre + scale * score
+            effects = _group_effects(priors["group_sd"], data, len(inputs["group_pull"]))
             predictor = predictor + effects[data["group"]]
         theta = row_theta(xp, family, [free[i] for i in range(own)], predictor)
         parameters = [theta[name] for name in family.parameters]
@@ -152,4 +165,5 @@ def sample(model: Regression, priors: Mapping[str, Any], options: Options) -> Sa
         return Sampled(free, np.zeros((*free.shape[:2], 1)), None, chains.stats)
     spread = chains.values["group_sd"]
     centre, scale = _group_frame(NUMPY, inputs, spread[..., None])
-    return Sampled(free, centre + scale * chains.values["group_score"], spread, chains.stats)
+    effects = centre + scale * chains.values["group_score"]
+    return Sampled(free, effects - effects.mean(axis=-1, keepdims=True), spread, chains.stats)

@@ -117,9 +117,8 @@ def _regression(name: str, groups: int, rng: np.random.Generator, options: Optio
     own = np.ravel(family.to_free(family.draw_prior(rng, 1, priors)))
     free = np.append(own, priors["coefficients"].draw(rng, 2))
     spread = priors["group_sd"].draw(rng, None) if groups else 0
-    counts, size = _until_seen(
-        rng, family, model.theta(free, rng.normal(0, spread, groups + 1)[group])
-    )
+    effects = rng.normal(0, spread, max(groups, 1))
+    counts, size = _until_seen(rng, family, model.theta(free, (effects - effects.mean())[group]))
     if counts.max() > _LARGEST_COUNT:
         return None
     model = replace(model, data=replace(data, times=counts))

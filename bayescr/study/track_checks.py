@@ -8,7 +8,7 @@ from scipy.special import gammainc
 
 from bayescr import progress
 from bayescr.inference.averaging import draw_quantiles
-from bayescr.inference.backend import NUMPY, Array
+from bayescr.inference.backend import Array
 from bayescr.options import Options
 from bayescr.study.findings import Finding
 from bayescr.tracks import crossing_law, intgep, likelihood, quadrature, simulators
@@ -53,8 +53,8 @@ def law_of_lengths(rng: np.random.Generator, cv: float = 0.45) -> Iterator[Findi
                 seed=rng,
             )
             lengths = np.sort(lengths[met == each])
-            inputs = likelihood.trace_inputs(Traces([1], [each]), CrossingPrior())
-            moments = likelihood.trace_moments(NUMPY, inputs, 1.0, cv, biased)
+            inputs = likelihood.trace_inputs(Traces([1], [each], biased), CrossingPrior())
+            moments = likelihood.trace_moments(inputs["moment_terms"], 1.0, cv)
             mean, variance = (moment[0, crossings] for moment in moments)
             case = f"K = {crossings}, k = {each}{', length-biased' * biased}"
             yield _mean_of("law of d′", f"{case}: mean", mean, lengths)

@@ -103,7 +103,7 @@ def _trace_rows(traces: Traces, prior: CrossingPrior, posterior: Mapping[str, Ar
         posterior[name].ravel()[:: posterior["L"].size // 500 + 1] for name in ("L", "cv")
     )
     inputs = likelihood.trace_inputs(traces, prior)
-    joint = likelihood.trace_log_joint(inputs, nightly, cv, traces.length_biased)
+    joint = likelihood.trace_log_joint_at(inputs, nightly, cv)
     chances = normalised(joint).mean(axis=0)
     factor, variance = prior.correction(traces.crossings, float(np.median(cv)))
     return [
@@ -111,7 +111,7 @@ def _trace_rows(traces: Traces, prior: CrossingPrior, posterior: Mapping[str, Ar
             "trace": i + 1,
             "length_m": traces.lengths_m[i],
             "k": traces.crossings[i],
-            "K_mean": chances[i] @ inputs["K"],
+            "K_mean": chances[i] @ np.arange(chances.shape[1]),
             "K_chances": chances[i],
             "R": factor[i],
             "R_variance": variance[i],

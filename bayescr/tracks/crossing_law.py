@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from bayescr.errors import InputError, one_of, positive_number, whole_number
-from bayescr.inference.backend import NUMPY, Array, Backend
+from bayescr.inference.backend import Array
 
 MOST_CROSSINGS = 60
 SHAPES = {
@@ -79,24 +79,32 @@ def laws_for(met: Array, most: int) -> Array:
     return np.stack([trace_law(each, largest)[:, met] for each in range(most + 1)], axis=-1)
 
 
-def length_moments(
-    xp: Backend, met: Array, crossings: Array, sharing: Array, cv: Array, length_biased: bool
-) -> tuple[Array, Array]:
-    """Exact mean and variance of d′/L given k and K; `sharing` is `trace_law`'s last three rows.
+def moment_terms(met: Array, most: int, length_biased: bool) -> Array:
+    """Coefficients of d′/L's exact mean, a + b·cv², and variance, c + d·cv² + e·cv⁴, given k and K.
 
-    Crossings fall uniformly on a track, and track lengths are gamma with mean L.
+    Crossings fall uniformly on a track, and track lengths are gamma with mean L. A first track
+    picked in proportion to its length has mean 1 + cv² and mean square (1 + cv²)(1 + 2cv²).
     """
-    own, own_square, other_squares = sharing[0], sharing[1], sharing[2]
-    parts, spread = crossings + 1.0, cv**2
-    other = met + 1.0 - own
-    # A track picked in proportion to its length is gamma with one more unit of shape.
-    own_mean = 1 + spread if length_biased else 1.0
-    own_second = (1 + spread) * (1 + 2 * spread) if length_biased else 1 + spread
-    within = (own_second * (own_square + own) + (1 + spread) * (other_squares + other)) / (
-        parts * (parts + 1)
-    ) - (own_mean**2 * own_square + other_squares) / parts**2
-    between = (own_mean - 1) ** 2 * (own_square - own**2) / parts**2
-    return (own_mean * own + other) / parts, xp.maximum(within + between, 1e-12)
+    chance, own, own_square, other_squares = laws_for(met, most)
+    parts, segments = np.arange(1.0, most + 2), met[:, None] + 1.0
+    own_share = (own_square + own) / (parts * (parts + 1))
+    shares = own_share + (other_squares + segments - own) / (parts * (parts + 1))
+    terms = np.array(
+        [
+            segments / parts,
+            length_biased * own / parts,
+            np.maximum(shares - (own_square + other_squares) / parts**2, 0),
+            shares + length_biased * 2 * (own_share - own_square / parts**2),
+            length_biased * (2 * own_share - (own / parts) ** 2),
+        ]
+    )
+    # Where K cannot give k its weight is zero, and any valid moments will do.
+    return np.where(chance > 0, terms, 1.0)
+
+
+def length_moments(terms: Sequence[Array], cv: Array) -> tuple[Array, Array]:
+    spread = cv**2
+    return terms[0] + terms[1] * spread, terms[2] + (terms[3] + terms[4] * spread) * spread
 
 
 @dataclass(frozen=True, init=False)
@@ -172,11 +180,9 @@ class CrossingPrior:
         """Hayashi's R(k) and σ(k)²: the mean and variance of d′/L given K, averaged over P(K | k)."""
         most = len(self.weights)
         met = np.arange(30 * most + 30)  # far into the geometric tail of k
-        law = laws_for(met, most)
-        mean, variance = length_moments(
-            NUMPY, met[:, None], np.arange(most + 1), law[1:], cv, False
-        )
-        first, second = (law[0] * mean).sum(axis=0), (law[0] * (variance + mean**2)).sum(axis=0)
+        chance = laws_for(met, most)[0]
+        mean, variance = length_moments(moment_terms(met, most, length_biased=False), cv)
+        first, second = (chance * mean).sum(axis=0), (chance * (variance + mean**2)).sum(axis=0)
         posterior = self.posterior(crossings_met)
         return posterior @ first, posterior @ second - (posterior @ first) ** 2
 

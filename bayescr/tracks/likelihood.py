@@ -32,41 +32,37 @@ def priors_for(survey: TrackSurvey, given: Mapping[str, Any] | None) -> dict[str
 
 
 def trace_inputs(traces: Traces, prior: CrossingPrior) -> dict[str, Array]:
-    met = np.array(traces.crossings)
-    law = crossing_law.laws_for(met, len(prior.weights))
+    met, most = np.array(traces.crossings), len(prior.weights)
     return {
         "trace_lengths": np.array(traces.lengths_m),
-        "k": met.astype(float),
-        "K": np.arange(len(prior.weights) + 1.0),
         "K_given_k": prior.posterior(traces.crossings),
-        # Where K cannot give k its weight is zero, and any valid moments will do.
-        "sharing": np.where(law[0] > 0, law[1:], np.array([1, 1, 0])[:, None, None]),
+        "moment_terms": crossing_law.moment_terms(met, most, bool(traces.length_biased)),
     }
 
 
 def gamma_log_density(xp: Backend, value: Array, mean: Array, variance: Array) -> Array:
     shape, ratio = mean**2 / variance, value / mean
-    return shape * (xp.log(shape) + xp.log(ratio) - ratio) - xp.gammaln(shape) - xp.log(value)
+    return shape * (xp.log(shape * ratio) - ratio) - xp.gammaln(shape) - xp.log(value)
 
 
-def trace_moments(
-    xp: Backend, inputs: Mapping[str, Array], nightly: Array, cv: Array, length_biased: bool
-) -> tuple[Array, Array]:
+def trace_moments(terms: Array, nightly: Array, cv: Array) -> tuple[Array, Array]:
     """Mean and variance of each trace's length under each K, in metres."""
-    mean, variance = crossing_law.length_moments(
-        xp, inputs["k"][:, None], inputs["K"], inputs["sharing"], cv, length_biased
-    )
+    mean, variance = crossing_law.length_moments(terms, cv)
     return nightly * mean, nightly**2 * variance
 
 
 def trace_log_joint(
-    inputs: Mapping[str, Array], nightly: Array, cv: Array, length_biased: bool
+    xp: Backend, lengths: Array, weights: Array, moments: tuple[Array, Array]
 ) -> Array:
-    """log p(d′, K | k), as points × traces × K."""
-    moments = trace_moments(NUMPY, inputs, nightly[:, None, None], cv[:, None, None], length_biased)
-    with np.errstate(divide="ignore"):
-        log_weights = np.log(inputs["K_given_k"])
-    return log_weights + gamma_log_density(NUMPY, inputs["trace_lengths"][:, None], *moments)
+    """log p(d′, K | k), with traces and K as the last two axes."""
+    log_weights = xp.where(weights > 0, xp.log(xp.maximum(weights, 1e-300)), -np.inf)
+    return log_weights + gamma_log_density(xp, lengths[..., None], *moments)
+
+
+def trace_log_joint_at(inputs: Mapping[str, Array], nightly: Array, cv: Array) -> Array:
+    """As points × traces × K."""
+    moments = trace_moments(inputs["moment_terms"], nightly[:, None, None], cv[:, None, None])
+    return trace_log_joint(NUMPY, inputs["trace_lengths"], inputs["K_given_k"], moments)
 
 
 def log_chance_of_crossings(traces: Traces, prior: CrossingPrior) -> float:

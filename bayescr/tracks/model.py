@@ -27,24 +27,46 @@ def _inputs(survey: TrackSurvey, priors: Mapping[str, Any]) -> dict[str, Array]:
     return inputs
 
 
+def _observe_traces(data: Mapping[str, Array], mean: Array, variance: Array) -> None:
+    """K is summed out. The law of k has no parameter, so it enters through the weights."""
+    import pymc as pm
+
+    xp = symbolic()
+
+    def logp(value: Array, weights: Array, mean: Array, variance: Array) -> Array:
+        return xp.logsumexp(likelihood.trace_log_joint(xp, value, weights, (mean, variance)))
+
+    def random(
+        weights: Array, mean: Array, variance: Array, rng: Any = None, size: Any = None
+    ) -> Array:
+        picked = rng.multinomial(1, weights, size)
+        mean, variance = (picked * mean).sum(axis=-1), (picked * variance).sum(axis=-1)
+        return rng.gamma(mean**2 / variance, variance / mean)
+
+    pm.CustomDist(
+        "traces",
+        data["K_given_k"],
+        mean,
+        variance,
+        logp=logp,
+        random=random,
+        signature="(K),(K),(K)->()",
+        observed=data["trace_lengths"],
+    )
+
+
 def _observe_nightly(
     survey: TrackSurvey, priors: Mapping[str, Any], data: Mapping[str, Array]
 ) -> Array:
     import pymc as pm
 
-    xp = symbolic()
     nightly, cv = priors["L"].variable("L"), priors["cv"].variable("cv")
     if survey.collar_lengths_m:
         pm.Gamma("collars", mu=nightly, sigma=nightly * cv, observed=data["collar_lengths"])
     if survey.traces:
         if priors["K"].at_zero is None:
             pm.Bernoulli("k_is_0", pm.Beta("K_is_0", 1, 1), observed=data["no_crossing"])
-        mean, variance = likelihood.trace_moments(
-            xp, data, nightly, cv, survey.traces.length_biased
-        )
-        # K is summed out. The law of k has no parameter, so it enters through these weights.
-        by_crossings = pm.Gamma.dist(alpha=mean**2 / variance, beta=mean / variance)
-        pm.Mixture("traces", data["K_given_k"], by_crossings, observed=data["trace_lengths"])
+        _observe_traces(data, *likelihood.trace_moments(data["moment_terms"], nightly, cv))
     return nightly
 
 
@@ -96,10 +118,9 @@ def sample(
     survey: TrackSurvey, priors: Mapping[str, Any], options: Options
 ) -> tuple[dict[str, Array], dict[str, Array]]:
     inputs = _inputs(survey, priors)
-    biased = bool(survey.traces and survey.traces.length_biased)
     # A given total sets where its chain starts, so it is part of what is compiled.
     start = survey.total_length_se_m and round(np.log(survey.total_length_m or 1))
-    structure = ("rst", *priors.items(), *inputs, biased, start)
+    structure = ("rst", *priors.items(), *inputs, start)
     chains = nuts.sample(structure, lambda: _build(survey, priors, inputs), inputs, options, 0.9)
     values = {name: each for name, each in chains.values.items() if not name.endswith("__")}
     return with_size(survey, values), chains.stats

@@ -65,9 +65,7 @@ def _nightly_likelihoods(survey: TrackSurvey, variants: Sequence[Variant]) -> Ca
         collared = likelihood.gamma_log_density(NUMPY, collars, *moments).sum(axis=1)
         traced: dict[Any, Array] = {None: 0}
         for prior, each in inputs.items():
-            joint = likelihood.trace_log_joint(
-                each, nightly, cv, bool(traces and traces.length_biased)
-            )
+            joint = likelihood.trace_log_joint_at(each, nightly, cv)
             traced[prior] = NUMPY.logsumexp(joint).sum(axis=1)
         return np.array([collared + traced[variant.crossings] for variant in variants])
 
