@@ -83,6 +83,8 @@ def _delimiter(lines: list[str]) -> str:
     )
     if lone and not any(len(vocabulary.roles_in(line)) > 1 for line in lines[1:3]):
         return _NO_DELIMITER
+    if all(re.fullmatch(r"[01]+ +\d+ *;", line.strip()) for line in lines):
+        return " "  # capture histories as MARK takes them
     shares = {}
     for delimiter in "\t;|,":
         widths = Counter(len(row) for row in _split(lines, delimiter))

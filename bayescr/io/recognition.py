@@ -78,6 +78,8 @@ def _falls_like_frequencies(sheet: Sheet) -> bool:
     """Two unnamed columns could also be identifiers and their counts, which show no such fall."""
     if len(sheet) > _SAMPLE or not all(_mostly(sheet, i, is_value) for i in (0, 1)):
         return False
+    if any(re.match(r"0\d", cell) for cell in sheet.cells(0)):
+        return False
     if any(pooled_from(cell) for cell in sheet.cells(0)) or "?" in sheet.cells(1):
         return True
     times, units = _values(sheet, 0), _values(sheet, 1)
@@ -123,7 +125,17 @@ def _spread_like_counts(sheet: Sheet, column: int) -> bool:
     return np.mean(values <= 3) >= 0.5 and np.sum(values >= values[0]) > 2
 
 
+def _tallies_histories(sheet: Sheet) -> bool:
+    """A count beside each distinct 0/1 pattern is its frequency; covariates would repeat."""
+    if len(sheet) > _SAMPLE or not histories(sheet, [], told=False):
+        return False
+    others = [i for i in range(len(sheet.columns)) if i not in sheet.with_role("count")]
+    return len(set(zip(*map(sheet.cells, others), strict=True))) == len(sheet)
+
+
 def counts(sheet: Sheet, chosen: list[int], told: bool) -> Reader:
+    if not (told or chosen) and _tallies_histories(sheet):
+        return None
     named = chosen or sheet.with_role("times") or sheet.with_role("count")
     identifiers = sheet.with_role("id")
     if identifiers and not named:

@@ -6,7 +6,7 @@ from bayescr.report.content import Column, make_table, whole
 from bayescr.report.terminal import paragraph, table_text
 from bayescr.study.findings import ALLOWED_ERRORS
 
-_three = "{:.3f}".format
+_three = "{:z.3f}".format
 
 
 def study_text(study: Any) -> str:
@@ -47,7 +47,7 @@ def study_text(study: Any) -> str:
 
 def checks_text(checks: Any) -> str:
     rows = checks.to_dict()["checks"]
-    number = "{:.4f}".format
+    number = "{:z.4f}".format
     columns: list[Column] = [
         ("check", "check", str),
         ("case", "case", str),
@@ -70,13 +70,13 @@ def plan_text(plan: dict[str, Any]) -> str:
     designs: list[Column] = [
         ("marked", "marked", whole),
         ("caught", "caught", whole),
-        ("expected_recaptures", "expected recaptures", "{:,.1f}".format),
+        ("expected_recaptures", "expected recaptures", "{:z,.1f}".format),
         ("chance_within", f"chance within {plan['precision'] * 100:g}%", "{:.1%}".format),
     ]
     accuracy: list[Column] = [
         ("estimator", "estimator", str),
         *(
-            (name, heading, "{:,.1f}".format)
+            (name, heading, "{:z,.1f}".format)
             for name, heading in (("mean", "mean"), ("bias", "bias"), ("rmse", "RMSE"))
         ),
         ("coverage", "coverage", "{:.1%}".format),

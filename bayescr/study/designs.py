@@ -29,15 +29,27 @@ def _wongprachan() -> Design:
     return Design(crossed(populations, (250, 500, 1000, 2000)), ["chao", "ztp", "ztps"], 10_000)
 
 
+def yamsuan_population(family: str, first: float, second: float = 0) -> Population:
+    """From the thesis's own parameters, which for the last two families are R's."""
+    if family == "cmp":
+        return Population("ztcmp", lam=first, nu=second)
+    if family == "poisson":
+        return Population("ztp", mu=first)
+    if family == "geometric":
+        return Population("ztgeom", mu=(1 - first) / first)
+    return Population("ztnb", mu=first * (1 - second) / second, shape=first)
+
+
 def _yamsuan() -> Design:
     populations = [
-        *grid("ztcmp", lam=[0.5, 1, 2], nu=[0.4, 0.6, 0.8, 1.5, 2]),
-        *grid("ztp", mu=[0.5, 1, 2]),
-        *grid("ztgeom", mu=[(1 - p) / p for p in (0.3, 0.5, 0.7)]),
         *(
-            Population("ztnb", mu=k * (1 - p) / p, shape=k)
-            for k, p in ((1, 0.3), (3, 0.5), (5, 0.7))
+            yamsuan_population("cmp", lam, nu)
+            for nu in (0.4, 0.6, 0.8, 1.5, 2)
+            for lam in (0.5, 1, 2)
         ),
+        *(yamsuan_population("poisson", lam) for lam in (0.5, 1, 2)),
+        *(yamsuan_population("geometric", chance) for chance in (0.3, 0.5, 0.7)),
+        *(yamsuan_population("nb", *each) for each in ((1, 0.3), (3, 0.5), (5, 0.7))),
     ]
     estimators = ["chao", "lb", "ztp", "lcmp", "ztcmp", "ycmp"]
     return Design(crossed(populations, (500, 1000, 10_000)), estimators, 2000)

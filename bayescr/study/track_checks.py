@@ -17,7 +17,7 @@ from bayescr.tracks.data import Traces
 
 _TRACES = 200_000
 # The gamma law for d′ has the exact mean and variance but not the exact shape.
-GAMMA_ALLOWANCE = 0.05
+GAMMA_ALLOWANCE = 0.02
 _LENGTH_CASES = ((0, 0), (1, 1), (2, 1), (2, 3), (4, 2), (4, 7), (6, 12))
 _KNOWN_SIZE = 100
 

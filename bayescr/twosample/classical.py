@@ -61,7 +61,9 @@ class Outcomes:
     def test_limits(self, ci_prob: float) -> tuple[Array, Array]:
         """The least and greatest N that neither one-sided test rejects."""
         level, least = (1 - ci_prob) / 2, self.seen
-        most = np.full_like(least, LARGEST_SIZE)
+        # Far past any limit, which is near Petersen's estimate with s lowered by a few SDs.
+        fewest = np.maximum(self.recaptured - 12 * np.sqrt(self.recaptured) - 30, level / 10)
+        most = np.minimum(np.ceil(least + self.marked * self.caught / fewest), LARGEST_SIZE)
 
         def tail(size: Array, side: int) -> Array:
             return tails(size, self.marked, self.caught, self.recaptured, self.replacement)[side]

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from bayescr.inference.averaging import normalised
 from bayescr.inference.backend import NUMPY, Array, Backend
 
 _REACH_IN_SDS = 9
@@ -53,7 +54,15 @@ def tails(
 ) -> tuple[Array, Array]:
     """P(S ≤ s) and P(S ≥ s), from a window about s: exact unless they are near 0 or 1 anyway."""
     reach = math.ceil(_REACH_IN_SDS * math.sqrt(recaptured.max()) + 30)
-    around = recaptured[:, None] + np.arange(-reach, reach + 1)
-    log_chances = _log_chances(size[:, None], marked, caught, around, replacement)
-    chances = np.exp(log_chances - NUMPY.logsumexp(log_chances)[:, None])
+    around, size = recaptured[:, None] + np.arange(-reach, reach), size[:, None]
+    above, below = (
+        (marked, size - marked)
+        if replacement
+        else (marked - around, size - marked - caught + around + 1)
+    )
+    # P(s + 1) / P(s). Flooring both sides makes the impossible outcomes vanish.
+    above = np.maximum(np.maximum(above, 0) * np.maximum(caught - around, 0), 1e-60)
+    below = np.maximum(np.maximum(below, 0) * np.maximum(around + 1, 0), 1e-30)
+    log_chances = np.pad(np.cumsum(np.log(above / below), axis=1), ((0, 0), (1, 0)))
+    chances = normalised(log_chances)
     return chances[:, : reach + 1].sum(axis=1), chances[:, reach:].sum(axis=1)

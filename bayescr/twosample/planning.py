@@ -1,5 +1,6 @@
 """What a two-sample design will deliver, by enumerating every number of recaptures."""
 
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
@@ -85,18 +86,17 @@ def _chance_within(size: int, marked: int, caught: int, precision: float) -> flo
 
 
 def _least_sufficient(suffices: Callable[[int], bool], size: int) -> int:
-    """The size from which on it suffices. The chance is a sawtooth, so scan, not bisect."""
-    low, high = 0, size
-    while high - low > 1:
-        sizes = np.unique(np.geomspace(low + 1, high, 600).round().astype(int)).tolist()
-        # Far above the answer nothing fails, so begin a little above the first success.
-        first = next(each for each in sizes[::10] + [high] if suffices(each))
-        for each in reversed([each for each in sizes if each <= 2 * first + 20 and each < high]):
-            if not suffices(each):
-                low = each
-                break
-            high = each
-    return high
+    """The size from which on it suffices.
+
+    The chance rises as a sawtooth, so bisection finds some crossing and a scan down from well
+    above it finds the last.
+    """
+    crossing = bisect_left(range(1, size), True, key=suffices) + 1
+    enough = min(size, crossing + crossing // 3 + 30)
+    for step in (max(1, crossing // 3000), 1):
+        while enough > step and suffices(enough - step):
+            enough -= step
+    return enough
 
 
 def plan(

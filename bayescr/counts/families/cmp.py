@@ -15,6 +15,8 @@ from bayescr.counts.families.geometric import Geometric
 from bayescr.inference.backend import NUMPY, Array, Backend, first_integer
 from bayescr.inference.priors import Gamma, LogNormal
 
+_LOG_LARGEST_DRAW = math.log(1e15)
+
 
 def _log_term(xp: Backend, j: Array, log_lam: Array, nu: Array) -> Array:
     return j * log_lam - nu * xp.gammaln(j + 1.0)
@@ -51,12 +53,16 @@ class ConwayMaxwellPoisson(Family):
         """Rejection from the envelope that fits every log-concave law on the integers."""
         lam, nu = (np.broadcast_to(theta[name], size).ravel() for name in ("lam", "nu"))
         log_lam = np.log(lam)
-        mode = np.floor(
-            np.exp(np.minimum(log_lam / np.maximum(nu, 1e-30), cmp_sum.LOG_LARGEST_MODE))
+        mode = np.floor(np.exp(np.minimum(log_lam / np.maximum(nu, 1e-30), _LOG_LARGEST_DRAW)))
+        with np.errstate(all="ignore"):
+            peak = np.exp(self.log_pmf(NUMPY, mode.reshape(size), theta)).ravel()
+        flat, counts = 1 + peak / 2, np.zeros(len(lam))
+        # Wide priors can put the mode where the terms lose their digits; the law is normal there.
+        huge = mode > 1e9
+        counts[huge] = np.abs(
+            rng.normal(mode[huge], np.sqrt(mode[huge] / np.maximum(nu[huge], 1e-15)))
         )
-        peak = np.exp(self.log_pmf(NUMPY, mode.reshape(size), theta)).ravel()
-        flat = 1 + peak / 2
-        counts, left = np.zeros(len(lam)), np.arange(len(lam))
+        left = np.flatnonzero(~huge)
         while len(left):
             width, top = flat[left], mode[left]
             in_middle = rng.random(len(left)) < width / (1 + width)

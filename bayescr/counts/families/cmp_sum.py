@@ -10,7 +10,7 @@ from bayescr.inference.backend import NUMPY, Array
 _DEPTH = 36.0  # terms this far below the largest, in logs, are under rounding error
 _SUMMED_TERMS = 48
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
-LOG_LARGEST_MODE = math.log(1e11)
+_LOG_LARGEST_MODE = math.log(1e11)
 
 
 def _log_term(j: Array, log_lam: Array, nu: Array) -> Array:
@@ -25,7 +25,7 @@ def _term_window(log_lam: Array, nu: Array) -> tuple[Array, Array]:
     curve, then pull the upper one in.
     """
     nu = np.maximum(nu, 1e-30)
-    mode = np.exp(np.clip(log_lam / nu, 0.0, LOG_LARGEST_MODE))
+    mode = np.exp(np.clip(log_lam / nu, 0.0, _LOG_LARGEST_MODE))
     reach = np.sqrt(2 * (_DEPTH + nu) * mode / nu) + 1
     geometric = 2 + _DEPTH / np.maximum(-log_lam, 1e-14)
     last = np.minimum(mode + reach + 2 * _DEPTH / (3 * nu), geometric)
