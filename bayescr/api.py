@@ -7,7 +7,7 @@ from functools import cache
 from importlib import import_module, metadata
 from typing import Any
 
-from bayescr import __version__
+from bayescr import __version__, datasets
 from bayescr.errors import FitError, InputError
 from bayescr.inference import diagnostics
 from bayescr.options import Options, settle_seed
@@ -20,6 +20,8 @@ Names = str | Sequence[str]
 def _survey(
     data: Any, formula: str | None = None, weights: str | None = None, by: Names | None = None
 ) -> SurveyData:
+    if isinstance(data, str) and datasets._is_bundled(data):
+        data = datasets.load(data)
     if formula is not None:
         from bayescr.regression.formula import register_from
 
@@ -141,7 +143,7 @@ def fit(
     Parameters
     ----------
     data
-        `Frequencies`, `TwoSample`, `TrackSurvey`, or anything that `read` accepts.
+        `Frequencies`, `TwoSample`, `TrackSurvey`, a bundled name, or what `read` accepts.
     model
         By default ``ztnb``, ``hypergeometric`` or ``rst``, as the data require.
     engine

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, cast
 
 
 class InputError(ValueError):
@@ -19,7 +19,7 @@ def finite_number(value: Any, what: str) -> float:
         raise InputError(f"{what} is missing; fill it in.")
     if isinstance(value, bool) or not isinstance(value, Real):
         raise InputError(f"{what} is {value!r}, which is not a number.")
-    if abs(value) > 1e300:
+    if not -1e300 < cast(float, value) < 1e300:
         raise InputError(f"{what} must be finite.")
     return float(value)
 

@@ -13,7 +13,7 @@ _FORMAT = ("sheet", "encoding", "decimal", "header")
 
 
 def _from_source(source: str, reading: dict[str, Any], as_table: bool) -> Any:
-    is_bundled = source in datasets.names() and not os.path.isfile(source)
+    is_bundled = datasets._is_bundled(source)
     table = datasets.load(source) if is_bundled else source
     if is_bundled and hasattr(table, "design"):
         if as_table or any(value not in (None, ()) for value in reading.values()):
@@ -44,7 +44,8 @@ def data_from(arguments: dict[str, Any]) -> Any:
     as_table = arguments.get("formula") is not None
     if sum(each is not None for each in (source, listed, samples)) != 1:
         raise InputError(
-            "Give one source of data: a file, -, a name from `bayescr datasets`, --frequencies or --two-sample."
+            "Give one source of data: a file, -, a name from `bayescr datasets`, "
+            "--frequencies or --two-sample."
         )
     if source is not None:
         data = _from_source(source, reading, as_table)
@@ -89,7 +90,8 @@ def survey_from(arguments: dict[str, Any]) -> Any:
         if (match := re.fullmatch(r"(.+\.xlsx):(.+)", path, re.IGNORECASE)) and not os.path.exists(
             path
         ):
-            return open_sheet(match[1], **file_format | {"sheet": match[2]})
+            chosen: dict[str, Any] = file_format | {"sheet": match[2]}
+            return open_sheet(match[1], **chosen)
         return open_sheet(path, **file_format)
 
     def total(suffix: str) -> dict[str, Any]:

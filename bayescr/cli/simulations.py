@@ -26,7 +26,8 @@ def check(**arguments: Any) -> None:
     simulation-based calibration of every PyMC model through NUTS.
     """
     outputs = Outputs.checked(arguments)
-    checks = cr.check(**arguments | {"models": options.names(arguments["models"])})
+    arguments["models"] = options.names(arguments["models"])
+    checks = cr.check(**arguments)
     outputs.deliver(checks)
     if not checks.passed:
         raise click.exceptions.Exit(1)

@@ -60,13 +60,17 @@ def about_fit(subject: str, p_value: float, problem: Problem) -> tuple[str, ...]
 
 
 def offer_cutoff(cutoff: int) -> str:
-    return f"To fit counts up to {cutoff} and add the other units back as known, use --cutoff {cutoff}."
+    return (
+        f"To fit counts up to {cutoff} and add the other units back as known, use --cutoff "
+        f"{cutoff}."
+    )
 
 
 def about_cutoff(problem: Problem) -> tuple[str, ...]:
     if problem.options.cutoff is None:
         return ()
     return (
-        f"The posteriors are fitted to counts up to {problem.options.cutoff}; the {problem.known:,} "
+        f"The posteriors are fitted to counts up to {problem.options.cutoff}; the "
+        f"{problem.known:,} "
         "units seen more often are added back as known. Classical estimates use the whole table.",
     )

@@ -89,7 +89,7 @@ def chances_at(family: Family, free: Array, tables: Tables) -> tuple[Array, Arra
     piece = max(16, 6000 // len(tables.times))
     with np.errstate(all="ignore"):
         parts = [
-            cell_log_chances(NUMPY, family, family.from_free(NUMPY, part.T)[0], tables)
+            cell_log_chances(NUMPY, family, family.from_free(NUMPY, list(part.T))[0], tables)
             for part in np.split(free, range(piece, len(free), piece))
         ]
     return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])

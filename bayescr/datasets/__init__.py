@@ -1,5 +1,6 @@
 """The papers' data, each with its source."""
 
+import os
 from collections.abc import Callable
 from typing import Any
 
@@ -48,14 +49,16 @@ def _grizzlies(year: int, *units: int) -> tuple[str, Callable[[], Any]]:
 
 _DATASETS: dict[str, tuple[str, Callable[[], Any]]] = {
     "vancouver": (
-        "Arrests of street sex workers in Vancouver (Rossmo and Routledge, 1990, as in Yamsuan, 2016)",
+        "Arrests of street sex workers in Vancouver (Rossmo and Routledge, 1990, as in "
+        "Yamsuan, 2016)",
         lambda: _frequencies(541, 169, 95, 37, 21, 23),
     ),
     "grizzly-1996": _grizzlies(1996, 15, 10, 2, 1),
     "grizzly-1997": _grizzlies(1997, 13, 7, 4, 1, 3, 0, 1),
     "grizzly-1998": _grizzlies(1998, 11, 13, 5, 1, 1, 0, 2),
     "porto-alegre": (
-        "People who inject drugs, interviewed twice in Porto Alegre, 1999 (Caiaffa, Mingoti and others)",
+        "People who inject drugs, interviewed twice in Porto Alegre, 1999 (Caiaffa, Mingoti "
+        "and others)",
         lambda: _two_samples(55, 99, 17),
     ),
     "sado-hares": (
@@ -79,6 +82,11 @@ _DATASETS: dict[str, tuple[str, Callable[[], Any]]] = {
 
 def names() -> list[str]:
     return list(_DATASETS)
+
+
+def _is_bundled(source: str) -> bool:
+    """A file of the same name takes precedence."""
+    return source in _DATASETS and not os.path.isfile(source)
 
 
 def describe(name: str) -> str:

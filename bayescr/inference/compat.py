@@ -68,11 +68,26 @@ def pointwise_loo(log_likelihood: Array) -> tuple[Array, Array]:
 
 def chain_plot(kind: str, idata: Any, names: list[str]) -> Any:
     """ArviZ's trace or rank plot, as an array of matplotlib axes."""
+    # As whole numbers, N would get a tick for every bar.
+    posterior = idata.posterior if _is_legacy() else idata.posterior.to_dataset()
+    idata = as_idata({"posterior": posterior[names].astype(float)})
     draw = getattr(arviz(), f"plot_{kind}")
+    columns = 2 if kind == "trace" else min(len(names), 3)
+    rows = len(names) if kind == "trace" else -(-len(names) // 3)
+    figure = {"figsize": (9, 2.3 * rows), "layout": "constrained"}
     if _is_legacy():
-        width = 9 if kind == "trace" else 3.2 * min(len(names), 3)
-        rows = len(names) if kind == "trace" else -(-len(names) // 3)
-        layout = {"figsize": (width, 2.2 * rows), "layout": "constrained"}
-        return np.asarray(draw(idata, var_names=names, backend_kwargs=layout))
-    collection = draw(idata, var_names=names, backend="matplotlib")
-    return np.array(collection.viz["figure"].item().axes, dtype=object)
+        options = {"compact": False} if kind == "trace" else {"grid": (rows, columns)}
+        axes = np.asarray(draw(idata, backend_kwargs=figure, **options))
+    else:
+        figure["figsize"] = (9, 2.3 * -(-len(names) // 3))
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", FutureWarning)  # from ArviZ's own use of xarray
+            collection = draw(
+                idata, backend="matplotlib", col_wrap=min(len(names), 3), figure_kwargs=figure
+            )
+        axes = np.array(collection.viz["figure"].item().axes, dtype=object)
+    for ax in axes.flat:
+        ax.tick_params(labelsize=9)
+        for text in (ax.title, ax.xaxis.label, ax.yaxis.label):
+            text.set_fontsize(10)
+    return axes

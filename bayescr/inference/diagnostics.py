@@ -92,5 +92,6 @@ def in_words(diagnostics: Row) -> str:
     verdict = "The sampler had trouble" if troubles(diagnostics) else "The sampler converged"
     return (
         f"{verdict}: R-hat {diagnostics['r_hat']:.3f}, {diagnostics['divergences']} divergences, "
-        f"and {diagnostics['draws']:,} draws of N worth {diagnostics['ess_bulk']:,} independent ones."
+        f"and {diagnostics['draws']:,} draws of N worth {diagnostics['ess_bulk']:,} "
+        "independent ones."
     )

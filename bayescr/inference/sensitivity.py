@@ -9,7 +9,8 @@ from bayescr.results import Estimate, Row
 STRETCHES = (1.0, 2.0, 0.5)
 _LABELS = ("as given", "wider", "narrower")
 WEAK_MEDIAN_SHIFT = 0.2
-WEAK_LIMIT_SHIFT = 0.5
+WEAK_LIMIT_SHIFT = 1.0
+NOTED_LIMIT_SHIFT = 0.4
 
 
 def rows(quantiles: Sequence[Sequence[float]], labels: Sequence[str] = _LABELS) -> list[Row]:
@@ -39,6 +40,8 @@ def judge(estimate: Estimate, table: list[Row]) -> Estimate:
         what = "the estimate"
     elif (move := max(largest_move("lower"), largest_move("upper"))) > WEAK_LIMIT_SHIFT:
         what = "an end of the interval"
+    elif move > NOTED_LIMIT_SHIFT:
+        return replace(estimate, note=f"other priors move an end of the interval by {move:.0%}")
     else:
         return estimate
     note = f"the prior decides: changing it moves {what} by {move:.0%}"

@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import re
+import unicodedata
 from collections import Counter
 from typing import Any
 
@@ -61,6 +62,10 @@ def as_utf8(content: bytes, name: str, encoding: str | None) -> tuple[bytes, lis
     if b"\r" in content:
         content = re.sub(rb"\r\r?\n?", b"\n", content) if b"\r\r\n" in content else content
         content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if not content.isascii():  # so that é matches é however it was typed
+        content = unicodedata.normalize("NFC", content.decode()).encode()
+    if content.lstrip().startswith(b"```"):  # pasted with its Markdown fence
+        content = re.sub(rb"(?m)^```\w*$", b"", content)
     return content, notes
 
 

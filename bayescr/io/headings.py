@@ -90,6 +90,7 @@ def find_table(grid: Sheet, has_header: bool | None) -> Sheet:
     used = np.asarray(reduce(pc.or_, (pc.not_equal(column, "") for column in sheet.columns)))
     sheet = sheet if used.all() else sheet.take(used)
     rows = [sheet.row(at) for at in range(min(len(sheet), _TOP_ROWS))]
+    header: int | None
     header, start = _header_row(rows, sheet.lines[:_TOP_ROWS].tolist())
     if has_header and header is None:
         header, start = start, start + 1

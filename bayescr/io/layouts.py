@@ -81,7 +81,9 @@ def wide_frequencies(sheet: Sheet, labels: dict[int, str]) -> SurveyData:
         )
     cells = sheet.row(0)
     while len(labels) > 1 and not cells[max(labels)]:
-        del labels[max(labels)]
+        sheet = sheet.noting(
+            f"The frequency f{labels.pop(max(labels))} is empty, and was taken as 0."
+        )
     labels = {
         i: label for i, label in labels.items() if label != "0" or cells[i].lower() not in _UNKNOWN
     }
@@ -114,6 +116,10 @@ def unit_counts(sheet: Sheet, columns: Sequence[int]) -> SurveyData:
 
 def _identifiers(sheet: Sheet, column: int, *, may_end_early: bool = False) -> Any:
     cells, missing = sheet.columns[column], sheet.is_missing(column)
+    if sheet.header and (again := pc.index(cells, sheet.header[column] or "\n").as_py()) >= 0:
+        raise InputError(
+            f"{sheet.place(again, column)}: the header is repeated here. Remove the row."
+        )
     if may_end_early:
         missing = missing & np.asarray(pc.not_equal(cells, ""))
     if missing.any():
@@ -193,7 +199,8 @@ def _history_strings(sheet: Sheet, column: int) -> tuple[Array, Array]:
     for code, text in enumerate(strings):
         if not re.fullmatch(f"[01]{{{longest}}}", text):
             raise InputError(
-                f"{sheet.place(int(np.argmax(codes == code)), column)}: {text[:60]!r} is not a history "
+                f"{sheet.place(int(np.argmax(codes == code)), column)}: {text[:60]!r} is not "
+                "a history "
                 f"of {longest} digits 0 or 1. If leading zeros were lost, store the column as text."
             )
     return np.array([[*map(int, text)] for text in strings], dtype=np.int8), codes
@@ -217,7 +224,8 @@ def histories(sheet: Sheet, occasions: Sequence[int], count: int | None) -> Surv
         units = _with_cells(sheet, count, cells).whole_numbers(count, most=MOST_UNITS)
     if (never := (times == 0) & (units > 0)).any():
         raise InputError(
-            f"{sheet.place(int(never.argmax()), occasions[0])}: the history is all zeros. {ZERO_ROW}"
+            f"{sheet.place(int(never.argmax()), occasions[0])}: the history is all zeros. "
+            f"{ZERO_ROW}"
         )
     names = f" ({', '.join(sheet.names[i] for i in occasions)})" if 1 < len(occasions) <= 12 else ""
     layout = f"capture histories of {width} occasions{names if sheet.header else ''}"

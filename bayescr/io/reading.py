@@ -95,7 +95,8 @@ def read(
             return layouts.two_sample_totals(table)
         layout = track_sheets.recognise(table)
     if layout is not None and one_of(layout, LAYOUTS, "layout") in track_sheets.LAYOUTS:
-        return track_sheets.read_survey(area_ha=area_ha, **{layout: table})
+        field_sheet: dict[str, Any] = {layout: table}
+        return track_sheets.read_survey(area_ha=area_ha, **field_sheet)
     chosen = [table.index(each) for each in columns]
     candidates = [layout] if layout else list(RECOGNISERS)
     readers = {name: RECOGNISERS[name](table, chosen, layout is not None) for name in candidates}

@@ -87,7 +87,7 @@ def _falls_like_frequencies(sheet: Sheet) -> bool:
         return False
     ordered, third = np.array(units)[np.argsort(times)], max(len(times) // 3, 1)
     is_top_first = ordered.argmax() < 3 and ordered.max() >= max(10, len(times) / 2)
-    return is_top_first and ordered[:third].mean() >= 2 * ordered[-third:].mean()
+    return bool(is_top_first and ordered[:third].mean() >= 2 * ordered[-third:].mean())
 
 
 def frequencies(sheet: Sheet, chosen: list[int], told: bool) -> Reader:
@@ -122,7 +122,7 @@ def _spread_like_counts(sheet: Sheet, column: int) -> bool:
     values = np.array(_values(sheet, column))
     if len(values) < 8 or any(re.match(r"0\d", cell) for cell in _sample(sheet, column)):
         return False
-    return np.mean(values <= 3) >= 0.5 and np.sum(values >= values[0]) > 2
+    return bool(np.mean(values <= 3) >= 0.5 and np.sum(values >= values[0]) > 2)
 
 
 def _tallies_histories(sheet: Sheet) -> bool:
@@ -219,7 +219,10 @@ def histories(sheet: Sheet, chosen: list[int], told: bool) -> Reader:
         occasions = [i for i in free if _mostly(sheet, i, _BINARY.fullmatch)]
         if sheet.header is None and told and len(occasions) == len(free) and len(free) > 2:
             occasions = occasions[: len(free) - (max(_values(sheet, free[-1])) > 1)]
-        stems = Counter(re.sub(r"\d+", "", vocabulary.key(sheet.names[i])) for i in occasions)
+        stem = {i: re.sub(r"\d+", "", vocabulary.key(sheet.names[i])) for i in free}
+        stems = Counter(stem[i] for i in occasions)
+        if sheet.header:  # c1 is an occasion like c2 and c3, whatever its cells hold
+            occasions = [i for i in free if stem[i] in stems]
         has_stranger = len(stems) > 1 and max(stems.values()) > 1
         if len(occasions) < 2 or (
             not chosen and (has_stranger or stems.keys() & set(_NOT_OCCASIONS))
@@ -249,13 +252,14 @@ def lists(sheet: Sheet, chosen: list[int], told: bool) -> Reader:
         ):
             return partial(layouts.stacked_lists, sheet, identifiers[0], sources[0])
         return None
-    pair = chosen or sheet.with_role("side") or list(range(len(sheet.columns)))
+    sides = sorted(sheet.with_role("side"), key=lambda i: vocabulary.key(sheet.names[i]))
+    pair = chosen or sides or list(range(len(sheet.columns)))
     if len(pair) != 2:
         return None
     if not told:
         if all(_mostly(sheet, i, _BINARY.fullmatch) for i in pair):
             return None
-        is_named = pair == sheet.with_role("side", "two-sample")
+        is_named = sorted(pair) == sheet.with_role("side", "two-sample")
         is_text = not any(_mostly(sheet, i, lambda x: is_value(x) and x[0] != "0") for i in pair)
         overlap = pc.any(
             pc.is_in(*(sheet.columns[i].filter(pc.not_equal(sheet.columns[i], "")) for i in pair))

@@ -126,5 +126,6 @@ def load(path: PathLike) -> Result:
         raise
     except Exception:  # HDF5 reports damage in many ways
         raise InputError(
-            f"{file.name} is damaged, or is not a saved result. Restore it from a copy, or fit again."
+            f"{file.name} is damaged, or is not a saved result. Restore it from a copy, or "
+            "fit again."
         ) from None

@@ -1,5 +1,6 @@
 """A table of text cells that remembers where each came from."""
 
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -129,7 +130,8 @@ class Sheet:
             return "," if telling == {"."} else "."
         raise InputError(
             f"{self.place(self.cells(column).index(doubtful[0]), column)}: {doubtful[0]!r} could "
-            "have a decimal mark or a thousands separator. Say which with --decimal . or --decimal ,"
+            "have a decimal mark or a thousands separator. Say which with --decimal . or "
+            "--decimal ,"
         )
 
     def _numbers_or_nan(self, column: Column, whole: bool = False) -> Array:
@@ -183,7 +185,8 @@ class Sheet:
         )
         if missing.any():
             raise InputError(
-                f"{self.place(int(missing.argmax()), index)}: {column} is missing, in {missing.sum():,} "
+                f"{self.place(int(missing.argmax()), index)}: {column} is missing, in "
+                f"{missing.sum():,} "
                 "of the rows. Dropping them would lower N; fill them in, or give them a level "
                 "such as 'unknown'."
             )
@@ -192,8 +195,17 @@ class Sheet:
             values = self._numbers_or_nan(index)
             if not (bad := ~np.isfinite(values)).any():
                 return values
-            if not as_labels and bad.mean() < 0.1 and len(distinct) > 10:
+            if not as_labels and bad.mean() < 0.25 and len(np.unique(values[~bad])) > 5:
                 self._refuse(int(bad.argmax()), index, values[bad.argmax()], finite_number)
         labels = distinct.to_pylist()
+        spellings: dict[str, str] = {}
+        for code, label in enumerate(labels):
+            loose = unicodedata.normalize("NFKC", label).casefold().rstrip(".")
+            if spellings.setdefault(loose, label) != label:
+                raise InputError(
+                    f"{self.place(int(np.argmax(codes == code)), index)}: {label!r} would be "
+                    "a level "
+                    f"apart from {spellings[loose]!r}. Spell them alike, or clearly differently."
+                )
         order = self.levels.get(index) or sorted(labels)
         return pd.Categorical.from_codes(codes, labels).set_categories(order)

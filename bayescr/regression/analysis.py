@@ -72,7 +72,10 @@ def _classical_fits(data: Register, methods: Sequence[str], options: Options) ->
 
 
 def _notes(data: Register) -> tuple[str, ...]:
-    pooling = f"The classical estimates leave out the pooled term (1 | {data.group_name}), so they take its groups to be alike."
+    pooling = (
+        f"The classical estimates leave out the pooled term (1 | {data.group_name}), so they "
+        "take its groups to be alike."
+    )
     return (_UNSEEN_COVARIATES, *([pooling] if data.group_name else []), advice.CLOSED)
 
 

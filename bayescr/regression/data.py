@@ -42,7 +42,7 @@ class Register(SurveyData):
 
     def __post_init__(self) -> None:
         for name, kind in _ARRAYS.items():
-            values = np.array(getattr(self, name), dtype=kind)
+            values: Array = np.array(getattr(self, name), dtype=kind)
             values.flags.writeable = False
             object.__setattr__(self, name, values)
 

@@ -96,7 +96,7 @@ def _refuse_collinear(terms: pd.DataFrame) -> None:
     norms = np.linalg.norm(centred, axis=0)
     for name in terms.columns[norms <= 1e-12 * np.linalg.norm(terms, axis=0)]:
         raise InputError(f"The term {name} is the same for every unit. Remove it from the formula.")
-    triangle = np.linalg.qr(centred / norms, mode="r")
+    triangle: Array = np.linalg.qr(centred / norms, mode="r")
     for index, name in enumerate(terms.columns):
         if index >= len(triangle) or abs(triangle[index, index]) < 1e-7:
             mix = np.linalg.lstsq(triangle[:index, :index], triangle[:index, index], rcond=None)[0]

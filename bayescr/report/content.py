@@ -107,7 +107,9 @@ def answer(result: Result) -> str:
         if not values:
             return "No classical method gives an estimate of N from these data."
         low, high = whole(min(values)), whole(max(values))
-        return f"The classical estimate{f' of N is {low}' if low == high else f's of N run from {low} to {high}'}."
+        if low == high:
+            return f"The classical estimate of N is {low}."
+        return f"The classical estimates of N run from {low} to {high}."
     if lead.estimate is None or lead.lower is None or lead.upper is None:
         return f"There is no estimate of N: {lead.note}."
     under = "Averaged over the models" if lead.method == "average" else f"Under {lead.method}"
@@ -149,9 +151,9 @@ def estimate_notes(result: Result) -> list[str]:
 
 def _weights_caption(rows: list[Row]) -> str:
     caption = (
-        "A weight is the prior weight times the marginal likelihood, rescaled. LOO is predictive "
-        "accuracy over units, behind the best; it does not enter the weights. A small fit p means "
-        "that the family does not fit."
+        "A weight is the prior weight times the marginal likelihood, rescaled, so a family with "
+        "prior weight 0 is only shown. LOO is predictive accuracy less the best family's; it does "
+        "not enter the weights. A small fit p means that the family does not fit."
     )
     if doubtful := [row["model"] for row in rows if row["loo_unreliable_units"]]:
         caption += f" A few units make LOO unreliable for {', '.join(doubtful)}."

@@ -199,11 +199,10 @@ def ratio(result: Result, ax: Any) -> Any:
     if fitted:
         ax.plot(*np.transpose(fitted), ".-", color=BAYESIAN, label=result.estimates[0].method)
     ax.xaxis.set_major_locator(ticker.MaxNLocator(integer=True, min_n_ticks=1))
-    ax.set(
-        xlabel="Times seen, x",
-        ylabel="(x + 1) f(x + 1) / f(x)",
-        ylim=(0, min(ax.get_ylim()[1], 3 * ratios.max())),
-    )
+    ax.set(xlabel="Times seen, x", ylabel="(x + 1) f(x + 1) / f(x), log scale", yscale="log")
+    ax.yaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+    ax.yaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+    ax.yaxis.set_minor_formatter(ticker.NullFormatter())
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False)
     return ax
 

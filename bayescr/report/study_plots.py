@@ -51,6 +51,7 @@ def plot_study(study: Any, measures: Sequence[str] | None) -> Any:
             zorder=0,
         )
         ax.set(xlabel=MEASURES[measure], ylim=(len(scenarios) + 0.6, 0.4))
+        ax.locator_params(axis="x", nbins=5)
         if is_labelled:
             labels = [
                 f"{style.literal(name)}\nN = {size:,}" * (index % 3 == 0)

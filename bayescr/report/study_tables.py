@@ -63,7 +63,8 @@ def checks_text(checks: Any) -> str:
     for row in rows:
         allowed = f" (allowance {row['allowance']:g})" if row["allowance"] else ""
         row["verdict"] = ("ok" if row["passed"] else "FAILED") + allowed
-    return f"{table_text(make_table('', columns, rows))}\n\n{paragraph(f'{verdict} {rule} Seed: {checks.seed}.')}"
+    closing = paragraph(f"{verdict} {rule} Seed: {checks.seed}.")
+    return f"{table_text(make_table('', columns, rows))}\n\n{closing}"
 
 
 def plan_text(plan: dict[str, Any]) -> str:
@@ -84,7 +85,10 @@ def plan_text(plan: dict[str, Any]) -> str:
     ]
     first = plan["performance"]
     title = f"Exact accuracy with {first['marked']:,} marked and {first['caught']:,} caught"
-    caption = f"Given at least one recapture; the chance of none is {first['estimators'][0]['no_recaptures']:.2%}."
+    caption = (
+        "Given at least one recapture; the chance of none is "
+        f"{first['estimators'][0]['no_recaptures']:.2%}."
+    )
     blocks = [table_text(make_table(title, accuracy, first["estimators"], caption))]
     if plan["designs"]:
         title = f"Sample sizes for Chapman's estimate, if N is {plan['size']:,}"

@@ -108,7 +108,8 @@ def check(
         )
         return Checks(findings, seed)
     names = [models] if isinstance(models, str) else models or list(calibration.TRIALS)
-    found, ranks = [], {}
+    found: list[Finding] = []
+    ranks = {}
     for name in [one_of(name, calibration.TRIALS, "model to calibrate") for name in names]:
         rng = np.random.default_rng([seed, zlib.crc32(name.encode())])
         ranks[name], divergent = calibration.calibrate(name, replicates, rng)

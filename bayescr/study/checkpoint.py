@@ -59,7 +59,8 @@ class Tally:
             return cls(study, path, (0, np.zeros(shape), [""] * shape[1]))
         if differing := [key for key in study if saved["study"].get(key) != study[key]]:
             raise InputError(
-                f"{path} belongs to a study with other {', '.join(differing)}. Choose another checkpoint file."
+                f"{path} belongs to a study with other {', '.join(differing)}. Choose another "
+                "checkpoint file."
             )
         return cls(study, path, (saved["done"], saved["totals"], saved["errors"]))
 

@@ -1,4 +1,4 @@
-"""Running sums of an estimator's errors, and the measures with Monte Carlo errors that they give."""
+"""Running sums of an estimator's errors, and the measures that they give."""
 
 import math
 

@@ -177,7 +177,7 @@ class CrossingPrior:
         return joint / total
 
     def correction(self, crossings_met: Sequence[int], cv: float = 1 / 6) -> tuple[Array, Array]:
-        """Hayashi's R(k) and σ(k)²: the mean and variance of d′/L given K, averaged over P(K | k)."""
+        """Hayashi's R(k) and σ(k)²: the mean and variance of d′/L, with K drawn from P(K | k)."""
         most = len(self.weights)
         met = np.arange(30 * most + 30)  # far into the geometric tail of k
         chance = laws_for(met, most)[0]

@@ -155,7 +155,7 @@ class TrackSurvey(SurveyData):
             self.removal, Removal | None
         ):
             raise InputError("Give traces and a removal as bayescr.tracks.Traces and Removal.")
-        for plots in filter(None, (self.plots, self.removal and self.removal.plots)):
+        for plots in filter(None, (self.plots, self.removal.plots if self.removal else None)):
             if self.area_ha is None:
                 raise InputError("The area is missing: plots need it (area_ha, or --area 252ha).")
             if (covered := sum(plots.rectangles) * plots.rectangle_ha) > self.area_ha * 1.000001:
@@ -193,7 +193,7 @@ class TrackSurvey(SurveyData):
         def with_plots(part: dict[str, Any]) -> dict[str, Any]:
             return part | {"plots": part["plots"] and Plots(**part["plots"])}
 
-        parts = {
+        parts: dict[str, Any] = {
             "traces": state["traces"] and Traces(**state["traces"]),
             "removal": state["removal"] and Removal(**with_plots(state["removal"])),
         }

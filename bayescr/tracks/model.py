@@ -14,7 +14,7 @@ from bayescr.tracks.quadrature import with_size
 
 
 def _inputs(survey: TrackSurvey, priors: Mapping[str, Any]) -> dict[str, Array]:
-    inputs = {}
+    inputs: dict[str, Array] = {}
     if survey.traces:
         inputs |= likelihood.trace_inputs(survey.traces, priors["K"])
         inputs["no_crossing"] = (np.array(survey.traces.crossings) == 0).astype(np.int64)

@@ -103,7 +103,8 @@ def posterior(
     count: int,
 ) -> tuple[dict[str, Array], Array]:
     """Independent draws, variants × count, and the log evidence of each variant's traces."""
-    draws, evidence = {}, np.zeros(len(variants))
+    draws: dict[str, Array] = {}
+    evidence = np.zeros(len(variants))
     if survey.has_nightly:
         start = np.mean(
             [*survey.collar_lengths_m, *(survey.traces.lengths_m if survey.traces else ())]

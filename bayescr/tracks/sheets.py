@@ -122,7 +122,8 @@ def read_survey(
         how = {"rectangles": rectangles, "chord_model": chord_model, "one_night": one_night}
         others["plots"] = made = plots_from(sheets["plots"], length_unit, **sides, **how)
         notes.append(
-            f"The plots hold {sum(made.rectangles):,} rectangles of {made.length_m:g} m by {made.width_m:g} m."
+            f"The plots hold {sum(made.rectangles):,} rectangles of {made.length_m:g} m by "
+            f"{made.width_m:g} m."
         )
     if sheet := sheets.get("traces"):
         met = sheet.whole_numbers(_column(sheet, "crossings", "k"), most=MOST_CROSSINGS_MET)

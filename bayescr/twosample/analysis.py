@@ -73,7 +73,7 @@ def _across(data: TwoSample, priors: Sequence[SizePrior], options: Options) -> l
 
 
 def _other_priors(data: TwoSample, prior: SizePrior) -> list[SizePrior]:
-    """The prior itself, then its wider and narrower forms; 1/N has none, so a flat one stands in."""
+    """The prior, then its wider and narrower forms; for 1/N a flat prior stands in."""
     if prior != Reciprocal():
         return list(dict.fromkeys([prior, *map(prior.stretched, sensitivity.STRETCHES[1:])]))
     chapman = observed_outcome(data).point("chapman")[0][0]

@@ -154,7 +154,10 @@ def test_ctrl_c_exits_cleanly(run, monkeypatch):
 
 @pytest.mark.parametrize("line", ["--help", "classical -", "compare porto-alegre"])
 def test_quick_commands_do_not_import_pymc(line):
-    script = f"import sys; from bayescr.cli.main import main; assert not main({line.split()}); assert not {{'pymc', 'pytensor', 'numba'}} & set(sys.modules)"
+    script = (
+        f"import sys; from bayescr.cli.main import main; assert not main({line.split()}); "
+        f"assert not {{'pymc', 'pytensor', 'numba'}} & set(sys.modules)"
+    )
     done = subprocess.run(
         [sys.executable, "-c", script], input=b"times,units\n1,9\n2,4\n", capture_output=True
     )

@@ -32,7 +32,7 @@ def test_loo_leaves_out_one_unit_at_a_time(grizzly):
     whole = each @ units + stats.norm.logpdf(log_mu[:, 0], 0, 1.5)
     expected = units @ (special.logsumexp(whole) - special.logsumexp(whole[:, None] - each, axis=0))
     row = next(row for row in grizzly.tables["weights"] if row["model"] == "ztgeom")
-    # With one parameter the log likelihood has SD 0.7, and the score's error is about twice its mean's.
+    # Here the log likelihood has SD 0.7, and the score's error is about twice its mean's.
     assert row["elpd_loo"] == pytest.approx(expected, abs=ERRORS * 2 * 0.7 / np.sqrt(1000))
 
 

@@ -87,6 +87,11 @@ def test_offsets_and_coefficients_against_a_direct_search():
         ({"age": lambda t: t["age"].mask(t.index == 4)}, "visits ~ age", "row 5.*would lower N"),
         ({"sex": lambda t: t["sex"].mask(t.index == 4)}, "visits ~ sex", "row 5.*would lower N"),
         ({"visits": lambda t: t["visits"] - 1}, "visits ~ age", "count is 0"),
+        (
+            {"sex": lambda t: t["sex"].mask(t.index == 9, "Male")},
+            "visits ~ sex",
+            "row 10.*Spell them alike",
+        ),
         ({}, "visits ~ log(age - 18)", "not finite"),
     ],
 )

@@ -56,7 +56,7 @@ def simulate_chords(
 
 
 def _lay_tracks(rng: np.random.Generator, lengths: Array, side: float) -> tuple[Array, Array]:
-    """Wandering tracks that start around a few haunts, as steps: where each starts, and its span."""
+    """Wandering tracks from a few haunts, as steps: where each starts, and its span."""
     pieces = np.ceil(lengths / _STEP_M).astype(int)
     animal, first = np.repeat(np.arange(len(lengths)), pieces), np.cumsum(pieces) - pieces
     angle = (
