@@ -64,7 +64,8 @@ def ZeroTruncated(name: str | None, model: str, **arguments: Any) -> Any:
     """How often a unit was seen, given that it was seen at all.
 
     `arguments` are the family's parameters, which may be tensors, and PyMC's own
-    (``observed``, ``dims``, ``shape``). With `name` None it is an unregistered ``.dist``.
+    (``observed``, ``dims``, ``size``). For ``ztnb``, ``shape`` is the family's parameter.
+    With `name` None it is an unregistered ``.dist``.
     """
     return _distribution(name, get_family(model), 1, arguments)
 

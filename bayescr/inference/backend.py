@@ -14,6 +14,7 @@ from scipy import special
 Array = Any
 Backend = SimpleNamespace
 
+_BISECTIONS = 64
 _SAME_NAME = (
     *("abs", "arange", "clip", "concatenate", "exp", "expm1", "floor", "log", "log1p"),
     *("logaddexp", "maximum", "minimum", "sqrt", "stack", "where", "zeros_like"),
@@ -49,9 +50,9 @@ def _log_rising(start: Array, steps: Array) -> Array:
     )
 
 
-def _narrow(step: Callable[..., Any], low: Array, high: Array, rounds: int) -> tuple[Array, Array]:
-    for _ in range(rounds):
-        narrowed = step(low, high)
+def _narrow(step: Callable[..., Any], low: Array, high: Array, *given: Array) -> Any:
+    for _ in range(_BISECTIONS):
+        narrowed = step(low, high, *given)
         if np.array_equal(narrowed[0], low) and np.array_equal(narrowed[1], high):
             break
         low, high = narrowed
@@ -82,9 +83,13 @@ def symbolic() -> Backend:
         peak = pytensor.gradient.disconnected_grad(pt.maximum(values.max(axis=-1), -1e35))
         return pt.log(pt.exp(values - peak[..., None]).sum(axis=-1)) + peak
 
-    def narrow(step: Callable[..., Any], low: Array, high: Array, rounds: int) -> Any:
+    def narrow(step: Callable[..., Any], low: Array, high: Array, *given: Array) -> Any:
         lows, highs = pytensor.scan(
-            step, outputs_info=[low, high], n_steps=rounds, return_updates=False
+            step,
+            outputs_info=[low, high],
+            non_sequences=given,
+            n_steps=_BISECTIONS,
+            return_updates=False,
         )
         return lows[-1], highs[-1]
 
@@ -103,14 +108,19 @@ def symbolic() -> Backend:
     )
 
 
-def first_integer(xp: Backend, reached: Callable[[Array], Array], low: Array, high: Array) -> Array:
-    """The least whole number in low..high at which a monotone condition holds, by bisection."""
+def first_integer(
+    xp: Backend, reached: Callable[..., Array], low: Array, high: Array, *given: Array
+) -> Array:
+    """The least whole number in low..high at which a monotone condition holds, by bisection.
 
-    def halve(below: Array, above: Array) -> tuple[Array, Array]:
+    Tensors that the condition needs must come through `given`, to stay outside PyTensor's loop.
+    """
+
+    def halve(below: Array, above: Array, *given: Array) -> tuple[Array, Array]:
         # The geometric middle suits ranges over many orders of magnitude.
         middle = xp.clip(xp.floor(xp.sqrt((below + 1) * (above + 1))) - 1, below, above - 1)
         middle = xp.maximum(middle, below)
-        done = reached(middle)
+        done = reached(middle, *given)
         return xp.where(done, below, xp.minimum(middle + 1, above)), xp.where(done, middle, above)
 
-    return xp.narrow(halve, xp.asarray(low), xp.asarray(high), 64)[1]
+    return xp.narrow(halve, xp.asarray(low), xp.asarray(high), *given)[1]

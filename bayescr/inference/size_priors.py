@@ -62,9 +62,10 @@ class SizePrior(Described, ABC):
         none = xp.zeros_like(level + log_zero)
         return first_integer(
             xp,
-            lambda missed: self.missed_cdf(xp, missed, seen, log_zero) >= level,
+            lambda missed, level, *given: self.missed_cdf(xp, missed, *given) >= level,
             none,
             none + self.largest - seen,
+            *(level, seen, log_zero),
         )
 
     def draw_missed(self, rng: np.random.Generator, seen: Array, log_zero: Array) -> Array:

@@ -90,12 +90,11 @@ def find_table(grid: Sheet, has_header: bool | None) -> Sheet:
     used = np.asarray(reduce(pc.or_, (pc.not_equal(column, "") for column in sheet.columns)))
     sheet = sheet if used.all() else sheet.take(used)
     rows = [sheet.row(at) for at in range(min(len(sheet), _TOP_ROWS))]
-    header: int | None
     header, start = _header_row(rows, sheet.lines[:_TOP_ROWS].tolist())
     if has_header and header is None:
         header, start = start, start + 1
     elif has_header is False and header is not None:
-        header, start = None, header
+        start, header = header, None
     titles = start if header is None else header
     end = len(sheet)
     while end > start + 1 and _filled(last := sheet.row(end - 1)) <= 2 and _is_footnote(last):

@@ -119,9 +119,10 @@ def _build(data: TwoSample, prior: SizePrior, inputs: dict[str, Array], with_siz
     def dist(position: Array, marked: Array, caught: Array, least: Array, size: Any) -> Array:
         total = xp.maximum(xp.floor(position + 0.5), least)
         if data.replacement:
-            return pm.Binomial.dist(caught, marked / total, size=size)
+            return pm.Binomial.dist(caught.astype("int64"), marked / total, size=size)
         # NumPy draws hypergeometric variates only from populations under a thousand million.
-        return pm.HyperGeometric.dist(xp.minimum(total, 1e9 - 1), marked, caught, size=size)
+        counts = (xp.minimum(total, 1e9 - 1), marked, caught)
+        return pm.HyperGeometric.dist(*(each.astype("int64") for each in counts), size=size)
 
     with pm.Model() as built:
         design = [pm.Data(name, inputs[name]) for name in ("marked", "caught", "least")]

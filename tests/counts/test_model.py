@@ -52,7 +52,7 @@ def test_distributions_work_in_a_users_model(name, python_mode):
     theta = family.from_free(NUMPY, np.linspace(0.4, -0.5, family.dimension))[0]
     chances = np.exp(family.log_pmf(NUMPY, np.arange(4.0), theta))
     with pm.Model():
-        seen = cr.distributions.ZeroTruncated("seen", name, **theta, shape=4000)
+        seen = cr.distributions.ZeroTruncated("seen", name, **theta, size=4000)
     single = cr.distributions.ZeroTruncated(None, name, **theta)
     expected = np.append(0, chances[1:] / (1 - chances[0]))
     np.testing.assert_allclose(np.exp(pm.logp(single, np.arange(4)).eval()), expected, rtol=1e-6)
