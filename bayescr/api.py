@@ -9,7 +9,7 @@ from typing import Any
 
 from bayescr import __version__, datasets
 from bayescr.errors import FitError, InputError
-from bayescr.inference import diagnostics
+from bayescr.inference import diagnostics, sensitivity
 from bayescr.options import Options, settle_seed
 from bayescr.results import Estimate, Result, plain
 from bayescr.survey import SurveyData
@@ -69,6 +69,7 @@ def _finish(result: Result, options: Options) -> Result:
     if headline.kind == "bayesian" and headline.status != "ok":
         lead = "There is no estimate from {}:" if headline.status == "undefined" else "For {},"
         warnings.append(f"{lead.format(headline.method)} {headline.note}.")
+    warnings += sensitivity.about_conflict(result.priors.get("N"), headline)
     is_random = headline.kind == "bayesian" or options.interval == "bootstrap"
     settings = {
         "seed": options.seed if is_random else None,

@@ -37,7 +37,7 @@ def a_million_rows():
         path = Path(folder) / "register.csv"
         table.query("y > 0")[: 10**6].to_csv(path, index=False)
         work = {
-            "reading the counts alone": lambda: cr.read(path),
+            "reading the counts alone": lambda: cr.read(path, column="y"),
             "classical": lambda: cr.classical(path, "ztp", formula="y ~ p + q"),
             "posterior, compiled": lambda: cr.fit(path, "ztp", formula="y ~ p + q", seed=1),
         }

@@ -187,7 +187,8 @@ def compare(
     counted = [fit for fit, weight in zip(fits.values(), weights, strict=True) if weight > 1e-3]
     checked = diagnostics.worst_of(fit.diagnostics for fit in counted)
     laws = _average_laws(fits, weights)
-    headline, sensitivity = summarise("average", draws.values("N"), laws, checked, problem)
+    fewest = min(fit.model.family.dimension for fit in counted)
+    headline, sensitivity = summarise("average", fewest, draws.values("N"), laws, checked, problem)
     rows = _weight_rows(fits, prior_weights, bins, options.seed)
     best_fit = max(row["fit_p_value"] for row in rows if row["prior_weight"])
     warnings = [*advice.about_fit("No family in the average fits", best_fit, problem)]

@@ -92,12 +92,12 @@ def fit_family(model: CountModel, problem: Problem) -> FamilyFit:
     checked = (
         diagnostics.of_chains(posterior, stats) if stats else diagnostics.of_independent(size.size)
     )
-    summary = summarise(model.family.name, size, laws, checked, problem)
+    summary = summarise(model.family.name, model.family.dimension, size, laws, checked, problem)
     return FamilyFit(model, free, posterior, stats, checked, laws, float(evidence), summary)
 
 
 def summarise(
-    method: str, sizes: Array, laws: list[SizeLaw], checked: Row, problem: Problem
+    method: str, parameters: int, sizes: Array, laws: list[SizeLaw], checked: Row, problem: Problem
 ) -> tuple[Estimate, list[Row]]:
     """The estimate with its status, and the table of its sensitivity to the priors."""
     options = problem.options
@@ -112,5 +112,8 @@ def summarise(
             return Estimate(method, "bayesian", status="undefined", note=note), []
         if problem.tables.times[-1] == 1:
             note = "the prior decides: no unit was seen twice, so the data put no upper bound on N"
+            estimate = replace(estimate, status="weak", note=note)
+        elif problem.tables.censored and problem.tables.times[-1] <= parameters:
+            note = "the prior decides: the table has too few rows for the model's parameters"
             estimate = replace(estimate, status="weak", note=note)
     return diagnostics.withdraw_if_failed(estimate, checked), table

@@ -75,15 +75,22 @@ def chain_plot(kind: str, idata: Any, names: list[str]) -> Any:
     columns = 2 if kind == "trace" else min(len(names), 3)
     rows = len(names) if kind == "trace" else -(-len(names) // 3)
     figure = {"figsize": (9, 2.3 * rows), "layout": "constrained"}
+    options: dict[str, Any]
     if _is_legacy():
         options = {"compact": False} if kind == "trace" else {"grid": (rows, columns)}
         axes = np.asarray(draw(idata, backend_kwargs=figure, **options))
     else:
         figure["figsize"] = (9, 2.3 * -(-len(names) // 3))
+        # Its test of the ranks takes the draws to be independent.
+        options = {"thin": True} if kind == "rank" else {}
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", FutureWarning)  # from ArviZ's own use of xarray
             collection = draw(
-                idata, backend="matplotlib", col_wrap=min(len(names), 3), figure_kwargs=figure
+                idata,
+                backend="matplotlib",
+                col_wrap=min(len(names), 3),
+                figure_kwargs=figure,
+                **options,
             )
         axes = np.array(collection.viz["figure"].item().axes, dtype=object)
     for ax in axes.flat:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from bayescr.inference.size_priors import NegativeBinomial
 from bayescr.results import Estimate, Row
 
 # Factors on the priors' variance: each log prior density is divided by its factor.
@@ -21,7 +22,7 @@ def rows(quantiles: Sequence[Sequence[float]], labels: Sequence[str] = _LABELS) 
             "estimate": median,
             "lower": lower,
             "upper": upper,
-            "shift": median / quantiles[0][1] - 1,
+            "shift": (median - quantiles[0][1]) / max(quantiles[0][1], 1),
         }
         for label, (lower, median, upper) in zip(labels, quantiles, strict=True)
     ]
@@ -32,7 +33,7 @@ def judge(estimate: Estimate, table: list[Row]) -> Estimate:
 
     def largest_move(key: str) -> float:
         moves = [abs(row[key] - table[0][key]) for row in table]
-        return max(moves) / table[0][key] if max(moves) > 1 else 0.0
+        return max(moves) / max(table[0][key], 1) if max(moves) > 1 else 0.0
 
     if estimate.status != "ok":
         return estimate
@@ -46,3 +47,15 @@ def judge(estimate: Estimate, table: list[Row]) -> Estimate:
         return estimate
     note = f"the prior decides: changing it moves {what} by {move:.0%}"
     return replace(estimate, status="weak", note=note)
+
+
+def about_conflict(size_prior: object, estimate: Estimate) -> list[str]:
+    """Warn when the data have pulled N far outside an expert's opinion."""
+    if not isinstance(size_prior, NegativeBinomial) or estimate.estimate is None:
+        return []
+    if abs(estimate.estimate - size_prior.mean) < 4 * size_prior.sd:
+        return []
+    return [
+        f"The data conflict with the prior {size_prior} on N, and the estimate is a compromise "
+        "that neither supports. Compare it with the default prior."
+    ]

@@ -1,6 +1,7 @@
 """Finding the table in a grid of cells: past titles and empty margins, under its header."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import reduce
 
@@ -18,6 +19,12 @@ _FOOTNOTE = re.compile(r"[#*]|(source|notes?|exported|generated|page)\b", re.IGN
 
 def is_value(cell: str) -> bool:
     return numbers.is_number(cell) or pooled_from(cell) is not None
+
+
+def leads_its_like(cells: Sequence[str]) -> bool:
+    """Whether the first cell recurs below, perhaps with other digits, as a heading would not."""
+    first, *rest = (re.sub(r"\d", "0", cell) for cell in cells)
+    return bool(first) and first in rest
 
 
 def trimmed(sheet: Sheet) -> Sheet:
@@ -75,7 +82,8 @@ def _header_row(rows: list[list[str]], lines: list[int]) -> tuple[int | None, in
     start = next((at for at, row in enumerate(rows) if not is_title(row)), 0)
     if not numeric:
         # Among text alone, an unknown first row is a header only beside other columns.
-        return (start, start + 1) if least > 1 else (None, start)
+        is_header = least > 1 and not any(map(leads_its_like, zip(*rows[start:], strict=True)))
+        return (start, start + 1) if is_header else (None, start)
 
     def is_data(row: list[str]) -> bool:
         cells = [row[i] for i in numeric if row[i]]

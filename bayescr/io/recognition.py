@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 
 from bayescr.counts.data import pooled_from
 from bayescr.io import layouts, numbers, vocabulary
-from bayescr.io.headings import is_value
+from bayescr.io.headings import is_value, leads_its_like
 from bayescr.io.sheet import Sheet
 from bayescr.survey import SurveyData
 
@@ -102,7 +102,8 @@ def frequencies(sheet: Sheet, chosen: list[int], told: bool) -> Reader:
     if reader := _wide(sheet, told):
         return reader
     times, units, either = (sheet.with_role(role) for role in ("times", "units", "count"))
-    either += [i for i in sheet.with_role("crossings") if not sheet.with_role("length", "sheet")]
+    if units and not times + either:  # k, f: the usual notation for a frequency table
+        times = [i for i, name in enumerate(sheet.names) if vocabulary.key(name) == "k"]
     pair = times + either + units
     if len(times) == len(units) == 1:
         pair = times + units
@@ -187,11 +188,19 @@ def _two_sources(sheet: Sheet) -> list[int]:
     ]
 
 
+def _is_bare_identifiers(sheet: Sheet) -> bool:
+    """Text or codes, the first of which is no unknown heading that would count as a unit."""
+    cells = _sample(sheet, 0)
+    if sheet.header or not cells or _mostly(sheet, 0, re.compile("[01]+").fullmatch):
+        return False
+    has_codes = any(re.fullmatch(r"0\d+", cell) for cell in cells)
+    return (has_codes or not _mostly(sheet, 0, is_value)) and leads_its_like(cells)
+
+
 def log(sheet: Sheet, chosen: list[int], told: bool) -> Reader:
     named = chosen or sheet.with_role("id")
-    if not named and len(sheet.columns) == 1 and (told or not _mostly(sheet, 0, is_value)):
-        # An unknown heading would be counted as a unit, so only the user can allow this.
-        named = [0] if told else []
+    if not named and len(sheet.columns) == 1 and (told or _is_bare_identifiers(sheet)):
+        named = [0]
     if len(named) != 1:
         return None
     if not told:

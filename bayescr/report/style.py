@@ -49,9 +49,10 @@ def size_axis(ax: Any, low: float, high: float) -> None:
     """An axis of N in whole numbers; logarithmic where the range is wide."""
     from matplotlib import ticker
 
-    if high > 6 * low > 0:
+    if high > 6 * low and low >= 10:
         ax.set_xscale("log")
-        ax.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 150 * low else (1,)))
+        steps = (1, 1.5, 2, 3, 5, 7) if high < 12 * low else (1, 2, 5) if high < 150 * low else (1,)
+        ax.xaxis.set_major_locator(ticker.LogLocator(subs=steps))
         ax.xaxis.set_minor_formatter(ticker.NullFormatter())
         ax.set_xlabel("Population size N (log scale)")
     else:

@@ -94,6 +94,9 @@ def _estimate(method: str, survey: TrackSurvey, sizes: Array, options: Options) 
     estimate = Estimate(method, "bayesian", median, lower, upper)
     if survey.plots and not any(survey.plots.crossings or survey.plots.track_lengths_m):
         return replace(estimate, status="weak", note="the prior decides: no plot held a track")
+    if median < 1:
+        note = "all the track is shorter than one animal's; check the units"
+        return Estimate(method, "bayesian", status="undefined", note=note)
     return estimate
 
 

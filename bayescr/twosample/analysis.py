@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bayescr.errors import InputError, one_of
+from bayescr.errors import FitError, InputError, one_of
 from bayescr.inference import diagnostics, sensitivity
 from bayescr.inference.averaging import draw_quantiles
 from bayescr.inference.prior_choice import choose_priors
@@ -90,6 +90,8 @@ def fit(data: TwoSample, name: str, options: Options) -> Result:
         headline = Estimate(name, "bayesian", lower=least, status="undefined", note=note)
         return replace(base, estimates=(headline, *base.estimates))
     table = _across(data, _other_priors(data, prior), options)
+    if table[0]["upper"] > LARGEST_SIZE / 2:
+        raise FitError("the data put no useful upper bound on N")
     stats: Row = {}
     if options.engine == "pymc":
         from bayescr.twosample.model import sample

@@ -149,3 +149,13 @@ def test_counts_in_the_thousands():
 def test_an_answer_set_by_the_prior_is_called_weak(name):
     fit = exact(cr.Frequencies(HARD[name]), "ztnb")
     assert (fit.estimates[0].status, fit.get("ztnb", "classical").status) == ("weak", "undefined")
+
+
+def test_a_table_too_short_for_the_model_is_called_weak():
+    data = cr.Frequencies({1: 300, "2+": 100})
+    assert [exact(data, name).estimates[0].status for name in ("ztp", "ztcmp")] == ["ok", "weak"]
+
+
+def test_a_conflict_with_an_experts_prior_is_named():
+    fit = exact("vancouver", "ztp", priors={"N": "NegativeBinomial(100, 20)"})
+    assert any("conflict with the prior" in warning for warning in fit.warnings)

@@ -56,7 +56,7 @@ def test_files_saved_under_either_pymc_still_open(path):
         np.quantile(loaded.idata.posterior["N"], 0.5, method="inverted_cdf")
         == loaded.estimates[0].estimate
     )
-    assert compat.arviz().from_netcdf(path).posterior["N"].shape == (2, 50)
+    assert compat.arviz().from_netcdf(path).posterior["N"].shape == (2, 150)
 
 
 @pytest.fixture

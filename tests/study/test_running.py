@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 
 import numpy as np
 import pandas as pd
@@ -7,8 +8,8 @@ import pytest
 from scipy import stats
 
 import bayescr as cr
-from bayescr.study import designs
-from tests.support import ERRORS, PUBLISHED, rows_of
+from bayescr.study import designs, running
+from tests.support import ERRORS, FIXTURES, PUBLISHED, rows_of
 
 POISSON = cr.Population("ztp", mu=1)
 
@@ -183,3 +184,10 @@ def test_yamsuans_reproducible_rows():
                 abs(ours["mean"] - int(row["printed_mean_estimate"]))
                 < ERRORS * np.sqrt(2) * size * ours["bias_se"] + 0.5
             ), row
+
+
+def test_a_checkpoint_of_the_first_format_still_resumes(tmp_path, monkeypatch):
+    path = shutil.copy(FIXTURES / "format1-checkpoint.json", tmp_path)
+    monkeypatch.setattr(running, "_run_batch", pytest.fail)
+    row = cr.run_study(POISSON, 500, "chao", checkpoint=path).table.iloc[0]
+    assert row["replicates"] == 1000 and abs(row["coverage"] - 0.95) < ERRORS * row["coverage_se"]

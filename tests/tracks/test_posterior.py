@@ -102,3 +102,8 @@ def test_measured_plots_cover_the_total():
         row = exact(survey).tables["lengths"][0]
         covered.append(row["lower"] < 80_000 < row["upper"])
     assert abs(np.mean(covered) - 0.95) < ERRORS * np.sqrt(0.95 * 0.05 / 400)
+
+
+def test_less_track_than_one_animal_leaves_points_to_the_units():
+    survey = replace(cr.datasets.load("niigata-hares"), total_length_m=85.64)
+    assert "check the units" in exact(survey).estimates[0].note
