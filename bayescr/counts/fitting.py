@@ -7,7 +7,7 @@ import numpy as np
 
 from bayescr.counts.data import Frequencies
 from bayescr.counts.likelihood import Tables
-from bayescr.counts.missed import MOST_PER_SEEN, UNBOUNDED
+from bayescr.counts.missed import MOST_PER_SEEN, MOST_PER_SEEN_IF_WEAK, UNBOUNDED
 from bayescr.counts.posterior import CountModel, WeightedPoints, integrate
 from bayescr.counts.size_law import SizeLaw
 from bayescr.errors import FitError, InputError
@@ -107,13 +107,14 @@ def summarise(
     table = sensitivity.rows(quantiles)
     estimate = sensitivity.judge(Estimate(method, "bayesian", median, lower, upper), table)
     if laws[0].size_prior == Reciprocal():
-        if upper > MOST_PER_SEEN * problem.data.observed:
-            note = f"{UNBOUNDED}; give N a prior with a bound, or an expert's mean and SD"
-            return Estimate(method, "bayesian", status="undefined", note=note), []
         if problem.tables.times[-1] == 1:
             note = "the prior decides: no unit was seen twice, so the data put no upper bound on N"
             estimate = replace(estimate, status="weak", note=note)
         elif problem.tables.censored and problem.tables.times[-1] <= parameters:
             note = "the prior decides: the table has too few rows for the model's parameters"
             estimate = replace(estimate, status="weak", note=note)
+        most = MOST_PER_SEEN if estimate.status == "ok" else MOST_PER_SEEN_IF_WEAK
+        if upper > most * problem.data.observed:
+            note = f"{UNBOUNDED}; give N a prior with a bound, or an expert's mean and SD"
+            return Estimate(method, "bayesian", status="undefined", note=note), []
     return diagnostics.withdraw_if_failed(estimate, checked), table

@@ -8,6 +8,7 @@ from bayescr.inference.backend import Array
 
 # An interval that reaches past this many times the number seen says nothing of use.
 MOST_PER_SEEN = 10_000
+MOST_PER_SEEN_IF_WEAK = 1_000
 UNBOUNDED = "the data put no useful upper bound on N"
 
 

@@ -81,7 +81,7 @@ def chain_plot(kind: str, idata: Any, names: list[str]) -> Any:
         axes = np.asarray(draw(idata, backend_kwargs=figure, **options))
     else:
         figure["figsize"] = (9, 2.3 * -(-len(names) // 3))
-        # Its test of the ranks takes the draws to be independent.
+        # Without thinning, its test of the ranks flags chains that are sound.
         options = {"thin": True} if kind == "rank" else {}
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", FutureWarning)  # from ArviZ's own use of xarray

@@ -159,3 +159,7 @@ def test_a_table_too_short_for_the_model_is_called_weak():
 def test_a_conflict_with_an_experts_prior_is_named():
     fit = exact("vancouver", "ztp", priors={"N": "NegativeBinomial(100, 20)"})
     assert any("conflict with the prior" in warning for warning in fit.warnings)
+
+
+def test_a_huge_figure_that_only_the_prior_supports_is_withheld():
+    assert exact(cr.Frequencies([10**6]), "ztcmp").estimates[0].status == "undefined"
