@@ -157,7 +157,9 @@ class TrackSurvey(SurveyData):
             raise InputError("Give traces and a removal as bayescr.tracks.Traces and Removal.")
         for plots in filter(None, (self.plots, self.removal.plots if self.removal else None)):
             if self.area_ha is None:
-                raise InputError("The area is missing: plots need it (area_ha, or --area 252ha).")
+                raise InputError(
+                    "The area is missing: give `bayescr tracks --area 252ha`, or area_ha."
+                )
             if (covered := sum(plots.rectangles) * plots.rectangle_ha) > self.area_ha * 1.000001:
                 raise InputError(
                     f"The plots cover {covered:g} ha, more than the area of {self.area_ha:g} ha. "
