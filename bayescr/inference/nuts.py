@@ -64,7 +64,8 @@ def sample(
 ) -> Chains:
     """Sample the free variables of `build()`, with its `pm.Data` set to `inputs`.
 
-    `structure` must capture everything about the model that is not in `inputs`.
+    `structure` must capture everything about the model that is not in `inputs`, and the
+    model must use every input.
     """
     compiled = _compiled.pop(structure, None) or _compile(build)
     _compiled[structure] = compiled
@@ -72,11 +73,10 @@ def sample(
         del _compiled[next(iter(_compiled))]
     import nutpie
 
-    used = {name: value for name, value in inputs.items() if name in compiled.shared_data}
     try:
         with progress.task("Sampling"), quiet_backend():
             trace = nutpie.sample(
-                compiled.with_data(**used),
+                compiled.with_data(**inputs),
                 draws=options.draws,
                 tune=_WARM_UP,
                 chains=options.chains,

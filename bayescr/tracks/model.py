@@ -17,6 +17,7 @@ def _inputs(survey: TrackSurvey, priors: Mapping[str, Any]) -> dict[str, Array]:
     inputs: dict[str, Array] = {}
     if survey.traces:
         inputs |= likelihood.trace_inputs(survey.traces, priors["K"])
+    if survey.traces and priors["K"].at_zero is None:
         inputs["no_crossing"] = (np.array(survey.traces.crossings) == 0).astype(np.int64)
     if survey.collar_lengths_m:
         inputs["collar_lengths"] = np.array(survey.collar_lengths_m)

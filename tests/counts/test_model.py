@@ -35,7 +35,7 @@ def test_a_user_can_sample_the_model_and_its_predictives():
         idata = pm.sample(400, tune=300, chains=2, cores=1, random_seed=1, progressbar=False)
         tables = pm.sample_posterior_predictive(idata, random_seed=1, progressbar=False)
     assert_mean(np.log(prior.prior["alpha"]) ** 2, 1.5**2)
-    assert idata.posterior["N"].dtype.kind == "i"
+    assert np.all(idata.posterior["N"] % 1 == 0)  # nutpie, PyMC 6's sampler, stores floats
     assert_has_quantiles(idata.posterior["N"], cr.Estimate("", "", 2001, 1852, 2168))
     replicated = tables.posterior_predictive["frequencies"].to_numpy()
     assert np.all(replicated.sum(axis=-1) == 886)

@@ -107,3 +107,12 @@ def test_measured_plots_cover_the_total():
 def test_less_track_than_one_animal_leaves_points_to_the_units():
     survey = replace(cr.datasets.load("niigata-hares"), total_length_m=85.64)
     assert "check the units" in exact(survey).estimates[0].note
+
+
+@pytest.mark.slow
+def test_nuts_with_your_own_prior_on_k_and_length_bias():
+    survey = cr.datasets.load("sado-hares")
+    survey = replace(survey, traces=replace(survey.traces, length_biased=True))
+    priors = {"K": "weights(4, 3, 2, 1, 1)"}
+    sizes = cr.fit(survey, priors=priors, seed=1).idata.posterior["N"]
+    assert_has_quantiles(sizes, exact(survey, priors=priors).estimates[0], 4000)
