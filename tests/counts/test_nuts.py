@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import bayescr as cr
-from bayescr.inference import compat, diagnostics, nuts
+from bayescr.inference import compat, nuts
 from tests.support import VANCOUVER, assert_has_quantiles, assert_last_gradient_is_right
 
 DATA = cr.Frequencies(VANCOUVER)
@@ -20,9 +20,7 @@ def assert_engines_agree(data, name, **options):
 def test_nuts_agrees_with_the_exact_engine_and_refits_without_compiling(name, monkeypatch):
     checked = assert_engines_agree(DATA, name).diagnostics
     assert_last_gradient_is_right()
-    assert checked["divergences"] == 0 and checked["r_hat"] <= 1.01
-    # The 1,000 is promised for the families themselves; inflation bends the posterior.
-    assert checked["ess_bulk"] >= (diagnostics.ENOUGH_DRAWS if name.endswith("-oi") else 1000)
+    assert checked["divergences"] == 0 and checked["r_hat"] <= 1.01 and checked["ess_bulk"] >= 1000
     monkeypatch.setattr(nuts, "_compile", None)
     for table in ([15, 10, 2, 1], [120_000, 79_859, 38_548, 9_000], {790: 2, 800: 3, 830: 4}, [10]):
         assert_engines_agree(cr.Frequencies(table), name)
