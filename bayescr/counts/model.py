@@ -98,11 +98,14 @@ def sample(model: CountModel, tables: Tables, options: Options) -> tuple[Array, 
     """
     inputs = _inputs(model, tables)
     structure = (model.family.name, *model.priors.items(), tables.censored, tables.cutoff)
+    # Mixtures and inflation bend the posterior, which takes smaller steps and more of them.
+    bent = model.family.dimension > 2
     chains = nuts.sample(
         structure,
         lambda: _build(model, tables, inputs, with_size=False),
         inputs,
         options,
-        target_accept=0.9 if model.family.dimension <= 2 else 0.98,
+        target_accept=0.98 if bent else 0.9,
+        moves_per_draw=3 if bent else 1,
     )
     return coordinates.unscale(inputs, chains.values[coordinates.NAME]), chains.stats

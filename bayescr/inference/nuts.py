@@ -31,6 +31,14 @@ class Chains:
     values: dict[str, Array]
     stats: dict[str, Array]
 
+    def thinned(self, step: int) -> "Chains":
+        """Every `step`th draw. A divergence in a dropped move still marks the draw that is kept."""
+        kept = slice(step - 1, None, step)
+        stats = {name: values[:, kept] for name, values in self.stats.items()}
+        diverging = self.stats["diverging"]
+        stats["diverging"] = diverging.reshape(len(diverging), -1, step).any(axis=-1)
+        return Chains({name: values[:, kept] for name, values in self.values.items()}, stats)
+
 
 @contextmanager
 def quiet_backend() -> Iterator[None]:
@@ -61,6 +69,7 @@ def sample(
     inputs: Mapping[str, Array],
     options: Options,
     target_accept: float = 0.85,
+    moves_per_draw: int = 1,
 ) -> Chains:
     """Sample the free variables of `build()`, with its `pm.Data` set to `inputs`.
 
@@ -77,7 +86,7 @@ def sample(
         with progress.task("Sampling"), quiet_backend():
             trace = nutpie.sample(
                 compiled.with_data(**inputs),
-                draws=options.draws,
+                draws=options.draws * moves_per_draw,
                 tune=_WARM_UP,
                 chains=options.chains,
                 seed=int(np.random.SeedSequence(options.seed).generate_state(1)[0]),
@@ -89,10 +98,11 @@ def sample(
             trace = _wait(trace)
     except RuntimeError as error:
         raise FitError(f"the sampler stopped: {str(error).splitlines()[0]}") from error
-    return Chains(
+    every_move = Chains(
         {name: np.asarray(values) for name, values in trace.posterior.data_vars.items()},
         {ours: np.asarray(trace.sample_stats[theirs]) for theirs, ours in _STATISTICS.items()},
     )
+    return every_move.thinned(moves_per_draw)
 
 
 def _wait(sampler: Any) -> Any:

@@ -52,6 +52,13 @@ def test_the_mixture_keeps_its_labels_and_finds_a_known_population():
     assert found.lower <= 2000 <= found.upper and fit.diagnostics["r_hat"] <= 1.02
 
 
+def test_thinning_hides_no_divergence():
+    moves = np.arange(12).reshape(2, 6)
+    kept = nuts.Chains({"x": moves}, {"diverging": np.isin(moves, (0, 10))}).thinned(3)
+    assert kept.values["x"].tolist() == [[2, 5], [8, 11]]
+    assert kept.stats["diverging"].tolist() == [[True, False], [False, True]]
+
+
 def test_the_same_seed_gives_the_same_draws():
     first, second, other = (
         cr.fit(DATA, "ztps", seed=seed).idata.posterior["N"] for seed in (5, 5, 6)
