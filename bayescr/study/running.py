@@ -180,7 +180,8 @@ def _listed(value: Any) -> list[Any]:
 
 def _design(populations: Any, sizes: Any) -> Design:
     if isinstance(populations, PathLike) or (
-        isinstance(populations, str) and "(" not in populations
+        # A population ends in its brackets; a path may hold some, as in "copy (2).toml".
+        isinstance(populations, str) and not populations.rstrip().endswith(")")
     ):
         design = named_design(populations)
         if sizes is None:

@@ -139,12 +139,12 @@ def test_another_file_is_never_taken_for_a_checkpoint(tmp_path):
 
 
 def test_a_toml_file_gives_the_same_study(alone, tmp_path):
-    path = tmp_path / "study.toml"
+    path = tmp_path / "study (2).toml"
     path.write_text(
         'sizes = [200]\nestimators = ["chao"]\nreplicates = 1100\nseed = 1\n'
         '[[population]]\nfamily = "ztnb"\nmu = [1, 2]\nshape = 2\n'
     )
-    assert [*cr.run_study(path, workers=1).table["bias"]] == [
+    assert [*cr.run_study(str(path), workers=1).table["bias"]] == [
         *alone.table.query("estimator == 'chao'")["bias"]
     ]
 
