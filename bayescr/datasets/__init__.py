@@ -44,7 +44,7 @@ def _simulated_register() -> Any:
 
 def _grizzlies(year: int, *units: int) -> tuple[str, Callable[[], Any]]:
     what = f"Sightings of female grizzly bears with cubs, Yellowstone, {year}"
-    return f"{what} (Keating and others, 2002)", lambda: _frequencies(*units)
+    return f"{what} (Chao and Huggins, 2013, as in Yamsuan, 2016)", lambda: _frequencies(*units)
 
 
 _DATASETS: dict[str, tuple[str, Callable[[], Any]]] = {
