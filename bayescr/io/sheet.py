@@ -9,11 +9,19 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from bayescr.errors import InputError, finite_number, positive_number, whole_number
+from bayescr.errors import InputError, positive_number, whole_number
 from bayescr.inference.backend import Array
 from bayescr.io import numbers, vocabulary
 
 Column = int | str
+_MOST_NUMBERS_AMONG_LABELS = 5  # 0, 1, 2, 3+ are categories; more numbers make a measurement
+
+
+def _loosely(label: str) -> str:
+    """Without what a reader would overlook: case, spacing, a final stop, unprintable marks."""
+    words = unicodedata.normalize("NFKC", label).casefold().split()
+    printed = (c for c in " ".join(words) if c.isprintable() and c != "\N{REPLACEMENT CHARACTER}")
+    return "".join(printed).rstrip(".")
 
 
 @dataclass(frozen=True)
@@ -191,16 +199,23 @@ class Sheet:
                 "such as 'unknown'."
             )
         is_code = pc.any(pc.match_substring_regex(distinct, r"^0\d+$")).as_py()
-        if index not in self.levels and not is_code:
+        if not self.levels.get(index) and not is_code:
             values = self._numbers_or_nan(index)
-            if not (bad := ~np.isfinite(values)).any():
+            bad = ~np.isfinite(values)
+            if not bad.any() and index not in self.levels:
                 return values
-            if not as_labels and bad.mean() < 0.25 and len(np.unique(values[~bad])) > 5:
-                self._refuse(int(bad.argmax()), index, values[bad.argmax()], finite_number)
+            is_measurement = len(np.unique(values[~bad])) > _MOST_NUMBERS_AMONG_LABELS
+            if bad.any() and is_measurement and not as_labels:
+                row = int(bad.argmax())
+                raise InputError(
+                    f"{self.place(row, index)}: {self.row(row)[index][:60]!r} is not a number, "
+                    f"but other cells are. Correct it, or write C({column}) in the formula to "
+                    "take every value as a category."
+                )
         labels = distinct.to_pylist()
         spellings: dict[str, str] = {}
         for code, label in enumerate(labels):
-            loose = unicodedata.normalize("NFKC", label).casefold().rstrip(".")
+            loose = _loosely(label)
             if spellings.setdefault(loose, label) != label:
                 raise InputError(
                     f"{self.place(int(np.argmax(codes == code)), index)}: {label!r} would be "

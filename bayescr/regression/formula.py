@@ -181,7 +181,9 @@ def register_from(
         twice = parts.response if parts.response in fixed else parts.group
         raise InputError(f"The column {twice!r} stands twice in the formula. Keep one of the two.")
     in_offsets = [name for offset in parts.offsets for name in _columns_in(offset, known)]
-    used = dict.fromkeys(grouping + strata, True) | dict.fromkeys(fixed + in_offsets, False)
+    declared = {name.strip("`") for name in re.findall(rf"\bC\(\s*({_NAME})\s*[,)]", parts.fixed)}
+    used = dict.fromkeys(grouping + strata, True)
+    used |= {name: name in declared for name in fixed + in_offsets}
     rows, times, units = _collapse(sheet, parts.response, weights, used)
     terms = _terms(parts.fixed, rows, fixed)
     offset = np.zeros(len(rows))

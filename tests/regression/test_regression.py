@@ -92,12 +92,30 @@ def test_offsets_and_coefficients_against_a_direct_search():
             "visits ~ sex",
             "row 10.*Spell them alike",
         ),
+        (
+            {"sex": lambda t: t["sex"].mask(t.index == 9, "ma\u200ble")},
+            "visits ~ sex",
+            "row 10.*Spell them alike",
+        ),
+        (
+            {"age": lambda t: t["age"].astype(str).mask(t.index % 2 == 1, "(0.1)")},
+            "visits ~ age",
+            r"row 2.*'\(0.1\)' is not a number.*C\(age\)",
+        ),
         ({}, "visits ~ log(age - 18)", "not finite"),
     ],
 )
 def test_trouble_is_refused_by_name(change, formula, cause):
     with pytest.raises(cr.InputError, match=cause):
         cr.classical(REGISTER.assign(**change), formula=formula)
+
+
+def test_codes_that_mix_numbers_and_letters_are_categories_on_request():
+    codes = dict(zip(REGISTER["region"].unique(), [*"134567", "2A", "2B"], strict=True))
+    table = REGISTER.assign(code=[codes[region] for region in REGISTER["region"]])
+    assert one(table, "ztp", "visits ~ C(code)").estimate == pytest.approx(
+        one(table, "ztp", "visits ~ region").estimate
+    )
 
 
 def test_a_level_without_repeats_is_named():
