@@ -107,6 +107,8 @@ def answer(result: Result) -> str:
         if not values:
             return "No classical method gives an estimate of N from these data."
         low, high = whole(min(values)), whole(max(values))
+        if all(each.status != "ok" for each in result.estimates):
+            return "No classical estimate of N is firm on these data; the notes say why."
         if low == high:
             return f"The classical estimate of N is {low}."
         return f"The classical estimates of N run from {low} to {high}."

@@ -65,3 +65,10 @@ def test_users_text_stays_text(tmp_path):
     assert "<script>" not in page and "&lt;script&gt;" in page
     result.to_csv(tmp_path / "table.csv")
     assert "'=1+1" in [row["stratum"] for row in rows_of(tmp_path / "table.csv")]
+
+
+@pytest.mark.parametrize("data", [cr.Frequencies([10]), cr.TwoSample(55, 99, 0)])
+def test_the_headline_gives_no_figure_that_rests_on_a_boundary(data):
+    text = str(cr.classical(data))
+    assert "No classical estimate of N is firm" in text
+    assert not re.search(r"of N (is|run from) \d", text)
