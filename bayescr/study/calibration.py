@@ -142,7 +142,7 @@ TRIALS: dict[str, Callable[[np.random.Generator, Options], Trial]] = {
 def calibrate(
     name: str, replicates: int, rng: np.random.Generator
 ) -> tuple[dict[str, Array], Array]:
-    """Each quantity's ranks, from 0 to RANKS − 1, and each fit's share of divergent moves."""
+    """Each quantity's ranks, from 0 to RANKS − 1, and each fit's share of divergent draws."""
     ranks: dict[str, list[int]] = {}
     divergent: list[float] = []
     with progress.task(f"Calibrating {name}", replicates) as advance:

@@ -117,7 +117,7 @@ def check(
             found += rank_findings(name, quantity, each)
         found.append(
             Finding(
-                name, "share of moves that diverged", 0, divergent.mean(), 0, _DIVERGENT_ALLOWANCE
+                name, "share of draws that diverged", 0, divergent.mean(), 0, _DIVERGENT_ALLOWANCE
             )
         )
     return Checks(tuple(found), seed, ranks)
