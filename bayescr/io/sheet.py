@@ -33,7 +33,8 @@ class Sheet:
     positions: list[int]  # each column's number in the source
     decimal: str | None = None  # known for sure
     usual_decimal: str | None = None  # what the delimiter implies
-    levels: dict[int, list[str]] = field(default_factory=dict)  # columns typed as categories
+    # A data frame's categorical columns, with their levels in order; its text columns, with none.
+    levels: dict[int, list[str]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     files: tuple[str, ...] = ()
 
@@ -142,8 +143,8 @@ class Sheet:
             "--decimal ,"
         )
 
-    def _numbers_or_nan(self, column: Column, whole: bool = False) -> Array:
-        distinct, codes = self.encoded(column)
+    def _parsed(self, column: Column, distinct: Any, whole: bool = False) -> Array:
+        """The number in each of the column's distinct cells, or NaN."""
         pattern = r"^-?\d+(\.\d+)?(e[+-]?\d{1,2})?$" if self.decimal == "." else r"^\d+$"
         is_plain = np.asarray(pc.match_substring_regex(distinct, pattern))
         values = np.full(len(distinct), np.nan)
@@ -151,7 +152,11 @@ class Sheet:
         if others := distinct.filter(~is_plain).to_pylist():
             mark = self._decimal_mark(column, others, whole)
             values[~is_plain] = [numbers.parse(cell, mark) for cell in others]
-        return values[codes]
+        return values
+
+    def _numbers_or_nan(self, column: Column, whole: bool = False) -> Array:
+        distinct, codes = self.encoded(column)
+        return self._parsed(column, distinct, whole)[codes]
 
     def _refuse(self, row: int, column: Column, value: float, check: Any, **limits: Any) -> None:
         cell = self.columns[self.index(column)][row].as_py()
@@ -200,13 +205,13 @@ class Sheet:
             )
         is_code = pc.any(pc.match_substring_regex(distinct, r"^0\d+$")).as_py()
         if not self.levels.get(index) and not is_code:
-            values = self._numbers_or_nan(index)
+            values = self._parsed(index, distinct)
             bad = ~np.isfinite(values)
             if not bad.any() and index not in self.levels:
-                return values
+                return values[codes]
             is_measurement = len(np.unique(values[~bad])) > _MOST_NUMBERS_AMONG_LABELS
             if bad.any() and is_measurement and not as_labels:
-                row = int(bad.argmax())
+                row = int(bad[codes].argmax())
                 raise InputError(
                     f"{self.place(row, index)}: {self.row(row)[index][:60]!r} is not a number, "
                     f"but other cells are. Correct it, or write C({column}) in the formula to "

@@ -106,9 +106,9 @@ def answer(result: Result) -> str:
         values = [each.estimate for each in result.estimates if each.estimate is not None]
         if not values:
             return "No classical method gives an estimate of N from these data."
-        low, high = whole(min(values)), whole(max(values))
         if all(each.status != "ok" for each in result.estimates):
             return "No classical estimate of N is firm on these data; the notes say why."
+        low, high = whole(min(values)), whole(max(values))
         if low == high:
             return f"The classical estimate of N is {low}."
         return f"The classical estimates of N run from {low} to {high}."

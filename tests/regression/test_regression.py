@@ -102,6 +102,11 @@ def test_offsets_and_coefficients_against_a_direct_search():
             "visits ~ age",
             r"row 2.*'\(0.1\)' is not a number.*C\(age\)",
         ),
+        (
+            {"age": lambda t: t["age"].astype(str).mask(t.index == 499, "4O")},
+            "visits ~ age",
+            "row 500.*'4O' is not a number",
+        ),
         ({}, "visits ~ log(age - 18)", "not finite"),
     ],
 )

@@ -68,7 +68,7 @@ def test_users_text_stays_text(tmp_path):
 
 
 @pytest.mark.parametrize("data", [cr.Frequencies([10]), cr.TwoSample(55, 99, 0)])
-def test_the_headline_gives_no_figure_that_rests_on_a_boundary(data):
+def test_the_headline_gives_no_figure_when_no_estimate_is_ok(data):
     text = str(cr.classical(data))
     assert "No classical estimate of N is firm" in text
     assert not re.search(r"of N (is|run from) \d", text)
