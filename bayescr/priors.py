@@ -1,6 +1,6 @@
 """Priors to pass as ``priors={"N": ..., "shape": ...}``, as objects or as their text."""
 
-from bayescr.inference.priors import Beta, Dirichlet, Gamma, HalfNormal, LogNormal, Normal
+from bayescr.inference.priors import Beta, Dirichlet, Gamma, HalfNormal, LogNormal, Normal, StudentT
 from bayescr.inference.size_priors import NegativeBinomial, Reciprocal, UniformUpTo
 
 __all__ = [
@@ -12,5 +12,6 @@ __all__ = [
     "NegativeBinomial",
     "Normal",
     "Reciprocal",
+    "StudentT",
     "UniformUpTo",
 ]

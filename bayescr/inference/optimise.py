@@ -104,3 +104,21 @@ def maximise(
             if not len(rows):
                 break
     return Optimum(point, value, hessian, converged)
+
+
+def polished(
+    log_density: Callable[[Array], Array], centre: Array, covariance: Array | None
+) -> tuple[Array, Array]:
+    """A density's mode and Laplace covariance, from a guess at them.
+
+    The search runs along the guessed covariance's axes, so that differences keep their digits
+    on a narrow ridge.
+    """
+    count = len(centre)
+    # A unit is 50 SDs, which makes the differencing step a fortieth of one.
+    axes = np.eye(count) if covariance is None else 50 * np.linalg.cholesky(covariance)
+    mode = maximise(
+        lambda at, _: log_density(centre + at @ axes.T), np.zeros((1, count)), tolerance=2e-4
+    )
+    spread = mode.covariance(least_curvature=0.25 if covariance is None else 25.0)[0]
+    return centre + axes @ mode.point[0], axes @ spread @ axes.T

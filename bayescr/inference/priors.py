@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -57,6 +57,31 @@ class Normal(Prior):
 
     def draw(self, rng: np.random.Generator, size: Any) -> Array:
         return rng.normal(self.mu, self.sigma, size)
+
+    def stretched(self, factor: float) -> "Normal":
+        return replace(self, sigma=self.sigma * math.sqrt(factor))
+
+
+@dataclass(frozen=True)
+class StudentT(Prior):
+    """Student's t with `nu` degrees of freedom, centre `mu` and scale `sigma`."""
+
+    nu: float
+    mu: float
+    sigma: float
+    support = "real"
+
+    def log_density(self, xp: Backend, value: Array) -> Array:
+        power = (self.nu + 1) / 2
+        constant = math.lgamma(power) - math.lgamma(self.nu / 2)
+        constant -= math.log(self.sigma * math.sqrt(self.nu * math.pi))
+        return constant - power * xp.log1p(((value - self.mu) / self.sigma) ** 2 / self.nu)
+
+    def draw(self, rng: np.random.Generator, size: Any) -> Array:
+        return self.mu + self.sigma * rng.standard_t(self.nu, size)
+
+    def stretched(self, factor: float) -> "StudentT":
+        return replace(self, sigma=self.sigma * math.sqrt(factor))
 
 
 @dataclass(frozen=True)
