@@ -14,7 +14,7 @@ from bayescr.counts.fitting import FamilyFit, Problem, fit_family, summarise
 from bayescr.counts.likelihood import Tables, chances_at
 from bayescr.counts.posterior import CountModel
 from bayescr.counts.predictive import Bins, Predictive
-from bayescr.counts.size_law import SizeLaw
+from bayescr.inference.size_law import SizeLaw
 from bayescr.errors import FitError, InputError, one_of, positive_number
 from bayescr.inference import compat, diagnostics
 from bayescr.inference.averaging import normalised

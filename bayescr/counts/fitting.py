@@ -9,7 +9,7 @@ from bayescr.counts.data import Frequencies
 from bayescr.counts.likelihood import Tables
 from bayescr.counts.missed import MOST_PER_SEEN, MOST_PER_SEEN_IF_WEAK, UNBOUNDED
 from bayescr.counts.posterior import CountModel, WeightedPoints, integrate
-from bayescr.counts.size_law import SizeLaw
+from bayescr.inference.size_law import SizeLaw
 from bayescr.errors import FitError, InputError
 from bayescr.inference import diagnostics, exact, sensitivity
 from bayescr.inference.averaging import bridge_log_evidence, draw_quantiles, normalised

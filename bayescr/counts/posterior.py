@@ -11,11 +11,10 @@ from bayescr.counts.likelihood import Tables, chances_at
 from bayescr.inference import exact
 from bayescr.inference.averaging import normalised
 from bayescr.inference.backend import NUMPY, Array, Backend
+from bayescr.inference.cells import LEAST_SEEN
 from bayescr.inference.optimise import Optimum, maximise
 from bayescr.inference.prior_choice import choose_priors
 from bayescr.inference.size_priors import Reciprocal, SizePrior
-
-_LEAST_SEEN = 1e-10  # a smaller chance of being seen is lost to rounding in 1 − p0
 
 
 @dataclass(frozen=True)
@@ -55,7 +54,7 @@ class CountModel:
         with np.errstate(all="ignore"):
             log_prior = self.log_prior(NUMPY, free.T)
             # Overflow far out in the tails marks a point as impossible, not the fit as failed.
-            possible = np.isfinite(cells.sum(axis=1) + log_prior) & (log_zero < -_LEAST_SEEN)
+            possible = np.isfinite(cells.sum(axis=1) + log_prior) & (log_zero < -LEAST_SEEN)
             likelihood = tables.units @ np.where(possible[:, None], cells, 0.0).T
             log_prior = np.where(possible, log_prior, -np.inf)
             log_zero = np.where(possible, log_zero, -1.0)

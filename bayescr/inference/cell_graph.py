@@ -1,0 +1,96 @@
+"""A `CellModel` as a PyMC model, and its draws by NUTS."""
+
+from typing import Any
+
+import numpy as np
+
+from bayescr.inference import coordinates, nuts
+from bayescr.inference.backend import Array, symbolic
+from bayescr.inference.cells import CellModel
+from bayescr.inference.size_priors import Reciprocal
+from bayescr.options import Options
+
+
+def _inputs(model: CellModel) -> dict[str, Array]:
+    return {
+        **model.inputs(),
+        # The last cell stands for every outcome that no unit had.
+        "units": np.append(model.units, 0.0),
+        **coordinates.frame(*model.laplace()),
+    }
+
+
+def _observe_table(units: Array, cells: Array) -> None:
+    """A multinomial table, with chances kept as logs so that rare counts cannot underflow."""
+    import pymc as pm
+    import pytensor.tensor as pt
+
+    def dist(total: Array, cells: Array, size: Any) -> Array:
+        chances = pt.exp(cells)
+        other = pt.maximum(1 - chances.sum(axis=-1, keepdims=True), 0)
+        chances = pt.concatenate([chances, other], axis=-1)
+        return pm.Multinomial.dist(total, chances / chances.sum(axis=-1, keepdims=True), size=size)
+
+    def logp(value: Array, total: Array, cells: Array) -> Array:
+        ways = pt.gammaln(total + 1.0) - pt.gammaln(value + 1.0).sum(axis=-1)
+        return ways + (value[..., :-1] * cells).sum(axis=-1)
+
+    counted = units.astype("int64")
+    pm.CustomDist(
+        "frequencies",
+        counted.sum(),
+        cells,
+        dist=dist,
+        logp=logp,
+        signature="(),(k)->(j)",
+        dtype="int64",
+        observed=counted,
+    )
+
+
+def _graph(model: CellModel, inputs: dict[str, Array], with_size: bool) -> Any:
+    import pymc as pm
+
+    xp = symbolic()
+    with pm.Model() as built:
+        data = {name: pm.Data(name, inputs[name]) for name in (*model.inputs(), "units")}
+        free = coordinates.scaled_prior(
+            inputs, lambda free: model.log_prior(xp, free), model.draw_prior
+        )
+        theta = model.parameters(xp, free)
+        if with_size:
+            theta = {name: pm.Deterministic(name, value) for name, value in theta.items()}
+        cells, log_zero = model.log_chances(xp, theta, data)
+        _observe_table(data["units"], cells)
+        seen = data["units"].sum()
+        if model.size_prior != Reciprocal():  # under 1/N this term is a constant
+            pm.Potential("N_summed_out", model.size_prior.log_marginal(xp, seen, log_zero))
+        if with_size:
+            pm.Deterministic("p0", xp.exp(log_zero))
+            # N's own conditional law, through a uniform variable that NUTS can move.
+            level = pm.Uniform("N_level", 0, 1)
+            missed = model.size_prior.missed_quantile(xp, level, seen, log_zero)
+            pm.Deterministic("N", (seen + missed).astype("int64"))
+    return built
+
+
+def build(model: CellModel) -> Any:
+    with nuts.quiet_backend():
+        return _graph(model, _inputs(model), with_size=True)
+
+
+def sample(model: CellModel, options: Options) -> tuple[Array, dict[str, Array]]:
+    """Draws of the free coordinates, and the sampler's statistics.
+
+    N is left out here: drawing it afterwards from the same conditional law is quicker.
+    """
+    inputs = _inputs(model)
+    chains = nuts.sample(
+        (model.structure, *model.priors.items()),
+        lambda: _graph(model, inputs, with_size=False),
+        inputs,
+        options,
+        target_accept=0.98 if model.is_bent else 0.9,
+        moves_per_draw=3 if model.is_bent else 1,
+    )
+    return coordinates.unscale(inputs, chains.values[coordinates.NAME]), chains.stats
