@@ -53,6 +53,8 @@ def _model_name(data: SurveyData, model: str | None, one_inflated: bool) -> str:
 def _options(data: SurveyData, seed: int | None, **others: Any) -> Options:
     if others.get("cutoff") is not None and data.design != "counts":
         raise InputError("A cut-off applies only to repeated counts without covariates.")
+    if others.get("sampled_share") is not None and data.design != "counts":
+        raise InputError("A sampled share applies only to repeated counts without covariates.")
     return Options(settle_seed(seed), **others)
 
 
@@ -76,6 +78,7 @@ def _finish(result: Result, options: Options) -> Result:
         "ci_prob": options.ci_prob,
         "interval": options.interval,
         "cutoff": options.cutoff,
+        "sampled_share": options.sampled_share,
         "versions": _versions(),
     }
     return replace(
@@ -110,6 +113,7 @@ def classical(
     formula: str | None = None,
     weights: str | None = None,
     by: Names | None = None,
+    sampled_share: float | None = None,
 ) -> Result:
     """Every classical estimator that applies, or those named in `methods`.
 
@@ -117,7 +121,7 @@ def classical(
     The other arguments are as in `fit`.
     """
     data = _survey(data, formula, weights, by)
-    options = _options(data, seed, interval=interval, ci_prob=ci_prob)
+    options = _options(data, seed, interval=interval, ci_prob=ci_prob, sampled_share=sampled_share)
     chosen = [methods] if isinstance(methods, str) else methods
     return _finish(_analysis(data).classical(data, chosen, options), options)
 
@@ -138,6 +142,7 @@ def fit(
     formula: str | None = None,
     weights: str | None = None,
     by: Names | None = None,
+    sampled_share: float | None = None,
 ) -> Result:
     """One model's posterior for N, with the classical estimates beside it.
 
@@ -165,6 +170,9 @@ def fit(
         For a table with one row per unit: the regression, such as
         ``"capture ~ age + (1 | region)"``; a column of frequency weights; and the
         columns whose strata get their own N.
+    sampled_share
+        The known share, above 0 and up to 1, of a finite stock of events that the data hold,
+        such as half a register. The model ``average`` and the method ``chao-lin`` use it.
     """
     data = _survey(data, formula, weights, by)
     options = _options(
@@ -177,6 +185,7 @@ def fit(
         draws=draws,
         chains=chains,
         cutoff=cutoff,
+        sampled_share=sampled_share,
     )
     name, analysis = _model_name(data, model, one_inflated), _analysis(data)
     if name == "average":
@@ -196,12 +205,14 @@ def compare(
     draws: int = 1000,
     chains: int = 4,
     cutoff: int | None = None,
+    sampled_share: float | None = None,
 ) -> Result:
-    """Several posteriors and their average, beside every classical estimate.
+    """An interval that allows for not knowing the model, beside every other estimate.
 
-    For repeated counts, `models` names the families (equal prior weights) or maps them to
-    prior weights. Two-sample and track data are compared across priors. The engine is
-    exact wherever a model has it. The other arguments are as in `fit`.
+    For repeated counts the headline is ``average``, which rests on no family. `models` names the
+    families beside it (equal prior weights in ``family-average``) or maps them to prior weights.
+    Two-sample and track data are compared across priors. The engine is exact wherever a model
+    has it. The other arguments are as in `fit`.
     """
     data = _survey(data)
     options = _options(
@@ -214,6 +225,7 @@ def compare(
         draws=draws,
         chains=chains,
         cutoff=cutoff,
+        sampled_share=sampled_share,
     )
     if models is not None and data.design != "counts":
         raise InputError("These data have one model, compared across priors; leave out the models.")
@@ -231,7 +243,9 @@ def build_model(
     one_inflated: bool = False,
     formula: str | None = None,
     weights: str | None = None,
+    sampled_share: float | None = None,
 ) -> Any:
     """A plain ``pm.Model``, to extend or to sample yourself. Arguments are as in `fit`."""
     data = _survey(data, formula, weights)
-    return _analysis(data).build_model(data, _model_name(data, model, one_inflated), priors)
+    options = _options(data, 0, priors=priors, sampled_share=sampled_share)
+    return _analysis(data).build_model(data, _model_name(data, model, one_inflated), options)

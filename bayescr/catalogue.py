@@ -17,7 +17,7 @@ def models() -> list[Row]:
         for name, family in FAMILIES.items()
     ]
     others = (
-        ("average", "repeated counts", "one of several families is right; see `compare`"),
+        ("average", "repeated counts", "the low counts' trend goes on to zero, roughly"),
         ("hypergeometric", "two samples", "the samples are independent"),
         ("rst", "snow tracks", "N is all the track over one animal's track"),
     )

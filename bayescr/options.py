@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from bayescr.errors import one_of, probability, whole_number
+from bayescr.errors import InputError, finite_number, one_of, probability, whole_number
 
 ENGINES = ("pymc", "exact")
 INTERVALS = ("lognormal", "wald", "bootstrap")
@@ -26,6 +26,7 @@ class Options:
     draws: int = 1000
     chains: int = 4
     cutoff: int | None = None
+    sampled_share: float | None = None
 
     def __post_init__(self) -> None:
         if self.engine is not None:
@@ -34,6 +35,14 @@ class Options:
         probability(self.ci_prob, "The interval's probability")
         object.__setattr__(self, "draws", whole_number(self.draws, "draws", least=50, most=10**5))
         object.__setattr__(self, "chains", whole_number(self.chains, "chains", least=2, most=64))
+        if self.sampled_share is not None:
+            share = finite_number(self.sampled_share, "The sampled share")
+            if not 0 < share <= 1:
+                raise InputError(
+                    f"The sampled share is {share:g}; it must be above 0 and at most 1, as in 0.2 "
+                    "for a fifth. Leave it out if the events are not a finite stock."
+                )
+            object.__setattr__(self, "sampled_share", share)
 
     @property
     def levels(self) -> tuple[float, float, float]:

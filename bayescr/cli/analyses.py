@@ -49,7 +49,7 @@ def fit(**arguments: Any) -> None:
 @options.engine(None)
 @options.together(options.source, options.size_prior, options.sampling, options.outputs)
 def compare(**arguments: Any) -> None:
-    """Every family and their average: one interval when the family is unknown.
+    """One interval that allows for not knowing the model, beside every other estimate.
 
     SOURCE is a file, - for standard input, or a name from `bayescr datasets`.
     """

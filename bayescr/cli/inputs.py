@@ -66,11 +66,7 @@ def data_from(arguments: dict[str, Any]) -> Any:
             raise InputError(f"{flag} does not apply to this kind of data.")
     if not (censored or replacement):
         return data
-    changed = (
-        Frequencies(data._state()["frequencies"], censored=True)
-        if censored
-        else replace(data, replacement=True)
-    )
+    changed = data._pooled() if censored else replace(data, replacement=True)
     return changed._from(data.source, *data.notes, files=data._files)
 
 

@@ -48,6 +48,12 @@ source = together(
         "--with-replacement", is_flag=True, help="The second sample can hold a unit twice."
     ),
     click.option("--censored", is_flag=True, help="The largest count means that many or more."),
+    click.option(
+        "--sampled-share",
+        metavar="Q",
+        callback=lambda _, __, text: None if text is None else share(text, "--sampled-share"),
+        help="The known share of all events that the data hold, as 0.2 or 20%.",
+    ),
     click.option("--layout", help="frequencies, counts, log, histories, lists, traces or collars."),
     click.option("--column", multiple=True, help="A column to use; repeat for several."),
     file_format,
@@ -120,6 +126,10 @@ def numbers(text: str, option: str, count: int | None = None) -> list[float]:
     if count is not None and len(values) != count:
         raise InputError(f"{option} takes {count} numbers separated by commas, not {len(values)}.")
     return values
+
+
+def share(text: str, option: str) -> float:
+    return numbers(text.strip().removesuffix("%"), option, 1)[0] / (100 if "%" in text else 1)
 
 
 def quantity(text: str | None, option: str, units: Mapping[str, float]) -> Any:

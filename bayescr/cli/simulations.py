@@ -82,9 +82,7 @@ def plan(
     from bayescr.report.study_tables import plan_text
     from bayescr.results import strict_json
 
-    share = options.numbers(precision.removesuffix("%"), "--precision", 1)[0] / (
-        100 if "%" in precision else 1
-    )
+    share = options.share(precision, "--precision")
     designs = []
     if caught is None:
         designs = cr.plan(size, share, marked=marked, ci_prob=ci_prob).to_dict("records")

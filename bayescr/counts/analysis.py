@@ -1,18 +1,21 @@
 """Whole analyses of a frequency table."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from bayescr.counts import advice
-from bayescr.counts.classical import METHODS, estimate_all
+from bayescr.counts import advice, average
+from bayescr.counts.classical import METHODS, estimate_all, usual_methods
 from bayescr.counts.comparison import compare
 from bayescr.counts.data import Frequencies
 from bayescr.counts.fitting import Problem, fit_family
 from bayescr.counts.likelihood import Tables
+from bayescr.counts.model import build
 from bayescr.counts.posterior import CountModel
 from bayescr.counts.predictive import Bins, Predictive
+from bayescr.errors import InputError, one_of
+from bayescr.inference import cell_graph
 from bayescr.options import Options
 from bayescr.results import Draws, Result
 
@@ -22,20 +25,31 @@ DEFAULT_MODEL = "ztnb"
 
 
 def classical(data: Frequencies, methods: Sequence[str] | None, options: Options) -> Result:
-    estimates = estimate_all(data, methods or METHODS, options)
-    return Result(data, estimates, warnings=advice.about_data(data), notes=advice.CLASSICAL_NOTES)
+    estimates = estimate_all(data, methods or usual_methods(options), options)
+    return Result(
+        data, estimates, warnings=advice.about_data(data, options), notes=advice.CLASSICAL_NOTES
+    )
 
 
-def build_model(data: Frequencies, name: str, priors: Mapping[str, Any] | None) -> Any:
-    from bayescr.counts.model import build
+def _family_model(name: str, options: Options) -> CountModel:
+    model = CountModel.named(name, options.priors)
+    if options.sampled_share:
+        raise InputError(f"{name} cannot use a sampled share. Use `compare`, or the model average.")
+    return model
 
-    model = CountModel.named(name, priors)
+
+def build_model(data: Frequencies, name: str, options: Options) -> Any:
+    if name == average.NAME:
+        for parameter in options.priors or {}:
+            one_of(parameter, average.PARAMETERS, "parameter for a prior")
+        return cell_graph.build(average.model_for(data, options))
+    model = _family_model(name, options)
     model.size_prior.require_room_for(data.observed)
     return build(model, Tables.of(data))
 
 
 def fit(data: Frequencies, name: str, options: Options) -> Result:
-    model, problem = CountModel.named(name, options.priors), Problem.of(data, options)
+    model, problem = _family_model(name, options), Problem.of(data, options)
     family = model.family
     own = [family.name] if family.has_maximum_likelihood else []
     beside = estimate_all(data, list(dict.fromkeys([*own, *METHODS])), options)
@@ -46,15 +60,16 @@ def fit(data: Frequencies, name: str, options: Options) -> Result:
     predictive = Predictive.of(rng, bins, bins.chances(family, fitted.free))
     draws = Draws.of(fitted.posterior, fitted.stats)
     predictive.add_to(draws)
-    misfit = advice.about_fit(
-        f"The {family.title} family does not fit", predictive.p_value, problem
-    )
+    misfit = advice.about_fit(family, predictive.p_value, data)
+    if data.times[-1] > 1:  # with no repeats, both answers are their priors'
+        averaged = average.quantiles(average.model_for(data, options), options)
+        misfit += advice.about_distance(headline, averaged)
     return Result(
         data,
         (headline, *beside),
         {"engine": "pymc" if fitted.stats else "exact"},
         fitted.diagnostics | {"fit_p_value": predictive.p_value},
-        (*misfit, *advice.about_data(data)),
+        (*misfit, *advice.about_data(data, options)),
         (advice.only_if_right(family), *advice.about_cutoff(problem), advice.CLOSED),
         dict(model.priors),
         {"sensitivity": sensitivity, "frequencies": predictive.rows(options.levels)},

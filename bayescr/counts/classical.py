@@ -1,12 +1,14 @@
 """The classical estimators for repeated counts, with their intervals."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from bayescr import progress
 from bayescr.counts import closed_form
+from bayescr.counts.advice import ignoring_share
 from bayescr.counts.data import Frequencies
 from bayescr.counts.families import FAMILIES, get_family
 from bayescr.counts.likelihood import Tables
@@ -19,6 +21,7 @@ from bayescr.options import Options
 from bayescr.results import Estimate
 
 BOOTSTRAP_REPLICATES = 2000
+WITH_SHARE = "chao-lin"
 CLOSED_FORMS: dict[str, Callable[[Tables], Missed]] = {
     "chao": closed_form.chao,
     "chao-bc": closed_form.chao_corrected,
@@ -30,7 +33,15 @@ CLOSED_FORMS: dict[str, Callable[[Tables], Missed]] = {
 METHODS = (*(name for name, f in FAMILIES.items() if f.has_maximum_likelihood), *CLOSED_FORMS)
 
 
-def estimator(method: str) -> Callable[[Tables], Missed]:
+def usual_methods(options: Options) -> tuple[str, ...]:
+    return (WITH_SHARE, *METHODS) if options.sampled_share else METHODS
+
+
+def estimator(method: str, share: float | None = None) -> Callable[[Tables], Missed]:
+    if method == WITH_SHARE:
+        if not share:
+            raise InputError(f"{WITH_SHARE} needs the share of events sampled (--sampled-share).")
+        return partial(closed_form.chao_lin, share)
     one_of(str(method).removesuffix("-oi"), METHODS, "classical method")
     if method in CLOSED_FORMS:
         return CLOSED_FORMS[method]
@@ -46,7 +57,8 @@ def _bootstrap(method: str, tables: Tables, missed: float, options: Options) -> 
     units = rng.multinomial(round(cells.sum()), cells / cells.sum(), BOOTSTRAP_REPLICATES)[:, :-1]
     replicates = Tables(tables.times, units[units.any(axis=1)].astype(float), tables.censored)
     sizes = np.full(BOOTSTRAP_REPLICATES, np.nan)
-    sizes[: len(replicates.units)] = replicates.seen + estimator(method)(replicates).estimate
+    resampled = estimator(method, options.sampled_share)(replicates)
+    sizes[: len(replicates.units)] = replicates.seen + resampled.estimate
     failed = np.isnan(sizes)
     # Failures come from too few repeats, so they rank above every estimate.
     limits = np.quantile(
@@ -81,7 +93,7 @@ def report_missed(
 
 def _estimate(data: Frequencies, method: str, options: Options) -> Estimate:
     tables = Tables.of(data)
-    missed = estimator(method)(tables)
+    missed = estimator(method, options.sampled_share)(tables)
     point = missed.estimate[0]
     # With no one estimated missed, every bootstrap sample would be the whole population.
     if options.interval == "bootstrap" and 0.5 <= point <= MOST_PER_SEEN * data.observed:
@@ -98,6 +110,9 @@ def estimate_all(
     estimates = []
     with progress.task("Classical estimates", len(methods)) as advance:
         for method in methods:
-            estimates.append(_estimate(data, method, options))
+            estimate = _estimate(data, method, options)
+            if options.sampled_share and method != WITH_SHARE:
+                estimate = replace(estimate, note=ignoring_share(estimate.note))
+            estimates.append(estimate)
             advance()
     return tuple(estimates)

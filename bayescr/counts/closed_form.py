@@ -69,6 +69,18 @@ def chao(tables: Tables) -> Missed:
     return _note_few_singletons(result, tables)
 
 
+def chao_lin(share: float, tables: Tables) -> Missed:
+    """f1² / (2 f2 S / (S − 1) + f1 q / (1 − q)), for S events that are a share q of all events."""
+    if share == 1:
+        return Missed.of(np.zeros(len(tables.units)), np.zeros(len(tables.units)))
+    events, odds = tables.units @ tables.times, share / (1 - share)
+    doubled = 2 * events / np.maximum(events - 1, 1)
+    result = _by_delta_method(
+        lambda f1, f2, *_: f1**2 / np.maximum(doubled * f2 + odds * f1, 1e-300), tables, 2
+    )
+    return _note_few_singletons(result, tables)
+
+
 def zelterman(tables: Tables) -> Missed:
     """Horvitz-Thompson with the Poisson rate 2 f2 / f1."""
     result = _by_delta_method(

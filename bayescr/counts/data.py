@@ -118,6 +118,10 @@ class Frequencies(SurveyData):
             return f"{units}, at least {sightings} (last row: {self.times[-1]} or more)"
         return f"{units}, {sightings}"
 
+    def _pooled(self) -> "Frequencies":
+        """The same table, with its last row meaning that many times or more."""
+        return Frequencies(self._state()["frequencies"], censored=True)
+
     def _state(self) -> dict[str, Any]:
         table = dict(zip(map(str, self.times), self.units, strict=True))
         return {"frequencies": table, "censored": self.censored}

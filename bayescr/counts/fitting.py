@@ -9,13 +9,13 @@ from bayescr.counts.data import Frequencies
 from bayescr.counts.likelihood import Tables
 from bayescr.counts.missed import MOST_PER_SEEN, MOST_PER_SEEN_IF_WEAK, UNBOUNDED
 from bayescr.counts.posterior import CountModel, WeightedPoints, integrate
-from bayescr.inference.size_law import SizeLaw
 from bayescr.errors import FitError, InputError
 from bayescr.inference import diagnostics, exact, sensitivity
 from bayescr.inference.averaging import bridge_log_evidence, draw_quantiles, normalised
 from bayescr.inference.backend import Array
 from bayescr.inference.sensitivity import STRETCHES
-from bayescr.inference.size_priors import Reciprocal
+from bayescr.inference.size_law import SizeLaw
+from bayescr.inference.size_priors import Reciprocal, SizePrior
 from bayescr.options import Options
 from bayescr.results import Estimate, Row
 
@@ -106,15 +106,28 @@ def summarise(
     lower, median, upper = draw_quantiles(sizes, options.levels) if sampled else quantiles[0]
     table = sensitivity.rows(quantiles)
     estimate = sensitivity.judge(Estimate(method, "bayesian", median, lower, upper), table)
-    if laws[0].size_prior == Reciprocal():
-        if problem.tables.times[-1] == 1:
-            note = "the prior decides: no unit was seen twice, so the data put no upper bound on N"
-            estimate = replace(estimate, status="weak", note=note)
-        elif problem.tables.censored and problem.tables.times[-1] <= parameters:
-            note = "the prior decides: the table has too few rows for the model's parameters"
-            estimate = replace(estimate, status="weak", note=note)
-        most = MOST_PER_SEEN if estimate.status == "ok" else MOST_PER_SEEN_IF_WEAK
-        if upper > most * problem.data.observed:
-            note = f"{UNBOUNDED}; give N a prior with a bound, or an expert's mean and SD"
-            return Estimate(method, "bayesian", status="undefined", note=note), []
+    estimate = with_status(
+        estimate, laws[0].size_prior, problem.tables, parameters, problem.data.observed
+    )
+    if estimate.status == "undefined":
+        return estimate, []
     return diagnostics.withdraw_if_failed(estimate, checked), table
+
+
+def with_status(
+    estimate: Estimate, size_prior: SizePrior, tables: Tables, parameters: int, observed: int
+) -> Estimate:
+    """Mark or withdraw a posterior that only the prior holds in place."""
+    if size_prior != Reciprocal():
+        return estimate
+    if tables.times[-1] == 1:
+        note = "the prior decides: no unit was seen twice, so the data put no upper bound on N"
+        estimate = replace(estimate, status="weak", note=note)
+    elif tables.censored and tables.times[-1] <= parameters:
+        note = "the prior decides: the table has too few rows for the model's parameters"
+        estimate = replace(estimate, status="weak", note=note)
+    most = MOST_PER_SEEN if estimate.status == "ok" else MOST_PER_SEEN_IF_WEAK
+    if (estimate.upper or 0) <= most * observed:
+        return estimate
+    note = f"{UNBOUNDED}; give N a prior with a bound, or an expert's mean and SD"
+    return Estimate(estimate.method, "bayesian", status="undefined", note=note)

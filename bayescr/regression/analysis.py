@@ -94,9 +94,9 @@ def classical(data: Register, methods: Sequence[str] | None, options: Options) -
     )
 
 
-def build_model(data: Register, name: str, priors: Mapping[str, Any] | None) -> Any:
+def build_model(data: Register, name: str, options: Options) -> Any:
     model = _regression(data, name)
-    return pymc_model.build(model, pymc_model.priors_for(model.family, data, priors))
+    return pymc_model.build(model, pymc_model.priors_for(model.family, data, options.priors))
 
 
 def compare(data: Register, *_: Any) -> Result:

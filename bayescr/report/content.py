@@ -102,6 +102,8 @@ def data_line(result: Result) -> str:
 def answer(result: Result) -> str:
     """The answer in a sentence."""
     lead = result.estimates[0]
+    if lead.method == "chao-lin" and lead.estimate is not None:
+        return f"Given the share sampled, the lower bound on N is about {whole(lead.estimate)}."
     if lead.kind == "classical":
         values = [each.estimate for each in result.estimates if each.estimate is not None]
         if not values:
@@ -115,6 +117,8 @@ def answer(result: Result) -> str:
     if lead.estimate is None or lead.lower is None or lead.upper is None:
         return f"There is no estimate of N: {lead.note}."
     under = "Averaged over the models" if lead.method == "average" else f"Under {lead.method}"
+    if "support" in result.tables:
+        under = "Allowing for doubt about the unseen"
     text = (
         f"{under}, N is about {whole(lead.estimate)} ({level(result)} credible interval "
         f"{whole(lead.lower)} to {whole(lead.upper)})"
@@ -170,7 +174,7 @@ def further_tables(result: Result, *, brief: bool = False) -> list[Table]:
     method: list[Column] = [("method", "method", str), ("kind", "kind", str)]
     layouts: dict[str, tuple[str, list[Column]]] = {
         "weights": (
-            "Model weights",
+            "Weights in the family-average",
             [
                 ("model", "model", str),
                 ("prior_weight", "prior", "{:z.2f}".format),

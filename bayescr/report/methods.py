@@ -17,6 +17,10 @@ REFERENCES = {
         "Chao, A. (1987). Estimating the population size for capture-recapture data with "
         "unequal catchability. Biometrics 43, 783-791."
     ),
+    "Chao and Lin, 2012": (
+        "Chao, A. and Lin, C.-W. (2012). Nonparametric lower bounds for species richness and "
+        "shared species richness under sampling without replacement. Biometrics 68, 912-921."
+    ),
     "Hayashi and others, 1979": (
         "Hayashi, C., Komazawa, T. and Hayashi, F. (1979). A new statistical method to "
         "estimate the size of animal population: estimation of population size of hare."
@@ -57,6 +61,7 @@ _CITED_FOR = {
     "lcmp": "Anan and others, 2016",
     "lb": "Lanumteang and Böhning, 2011",
     "chao": "Chao, 1987",
+    "chao-lin": "Chao and Lin, 2012",
 }
 _BY_DESIGN = {
     "counts": (
@@ -92,6 +97,11 @@ def _model_words(result: Result) -> str:
             f"a zero-truncated {get_family(method).title} "
             f"{'regression' if design == 'regression' else 'model'}"
         )
+    if any(each.method == "family-average" for each in result.estimates):
+        return (
+            "a smooth curve through the ratios of the lowest frequencies, extrapolated to zero "
+            "with a prior on the extrapolation's error that the data do not update"
+        )
     averaged = [row["model"] for row in result.tables.get("weights", []) if row["prior_weight"]]
     titles = ", ".join(get_family(name).title for name in averaged)
     return f"an average of zero-truncated models ({titles}) by prior weight and marginal likelihood"
@@ -115,6 +125,8 @@ def methods_paragraph(result: Result) -> tuple[str, list[str]]:
         )
     if cutoff := result.settings.get("cutoff"):
         sentences.append(f"Units seen more than {cutoff} times were added back as known.")
+    if share := result.settings.get("sampled_share"):
+        sentences.append(f"The data were taken to hold {share * 100:g}% of all events.")
     kind = {"lognormal": "log-normal", "wald": "Wald", "bootstrap": "bootstrap"}[
         result.settings["interval"]
     ]

@@ -197,13 +197,18 @@ def ratio(result: Result, ax: Any) -> Any:
         if expected.get(str(x)) and expected.get(str(x + 1))
     ]
     if fitted:
-        ax.plot(*np.transpose(fitted), ".-", color=BAYESIAN, label=result.estimates[0].method)
+        name = result.estimates[1 if "support" in result.tables else 0].method
+        ax.plot(*np.transpose(fitted), ".-", color=BAYESIAN, label=name)
+    for row in result.tables.get("support", []):
+        if row["ratio_upper"] < 1000 * ratios.max():
+            ax.vlines(0, row["ratio_lower"], row["ratio_upper"], color=BAYESIAN, linewidth=3)
+            ax.plot(0, row["ratio"], "D", color=BAYESIAN, label="average, extrapolated")
     ax.xaxis.set_major_locator(ticker.MaxNLocator(integer=True, min_n_ticks=1))
     ax.set(xlabel="Times seen, x", ylabel="(x + 1) f(x + 1) / f(x), log scale", yscale="log")
     ax.yaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
     ax.yaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
     ax.yaxis.set_minor_formatter(ticker.NullFormatter())
-    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False)
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False, fontsize=8)
     return ax
 
 

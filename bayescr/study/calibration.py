@@ -17,8 +17,11 @@ from bayescr.counts.data import Frequencies
 from bayescr.counts.families import FAMILIES, Family, Theta, get_family
 from bayescr.counts.likelihood import Tables, chances_at
 from bayescr.counts.posterior import CountModel
-from bayescr.inference.backend import Array
-from bayescr.inference.size_priors import NegativeBinomial
+from bayescr.counts.ratios import PRIORS as RATIO_PRIORS
+from bayescr.counts.ratios import RatioModel
+from bayescr.inference import cell_graph, cells
+from bayescr.inference.backend import NUMPY, Array
+from bayescr.inference.size_priors import NegativeBinomial, Reciprocal
 from bayescr.options import Options
 from bayescr.regression import model as regression_model
 from bayescr.regression.data import Register
@@ -76,6 +79,19 @@ def _counts(
     return {"N": size, **theta}, {"N": tables.seen[0] + missed, **model.theta(free)}, stats
 
 
+def _average(share: float, rng: np.random.Generator, options: Options) -> Trial:
+    blank = RatioModel(np.zeros(7), {"N": Reciprocal(), **RATIO_PRIORS}, share)
+    free = blank.draw_prior(rng, 1)[0]
+    log_cells, log_zero = blank.chances_at(free)
+    model = replace(blank, units=rng.multinomial(_SEEN, np.exp(log_cells)).astype(float))
+    if model.units[1:-1].sum() == 0:
+        return None
+    size = _SEEN + rng.negative_binomial(_SEEN, -np.expm1(log_zero))
+    drawn, stats = cell_graph.sample(model, options)
+    truth = {name: blank.parameters(NUMPY, free)[name] for name in RATIO_PRIORS}
+    return {"N": size, **truth}, cells.variables(rng, model, drawn), stats
+
+
 def _two_samples(replacement: bool, rng: np.random.Generator, options: Options) -> Trial:
     prior, marked, caught = NegativeBinomial(40, 25), 15, 12
     size = int(prior.draw(rng, marked, 1)[0])
@@ -130,6 +146,8 @@ def _regression(name: str, groups: int, rng: np.random.Generator, options: Optio
 
 TRIALS: dict[str, Callable[[np.random.Generator, Options], Trial]] = {
     **{name: partial(_counts, name, None) for name in (*FAMILIES, "ztgeom-oi")},
+    "average": partial(_average, 0.0),
+    "average-share": partial(_average, 0.3),
     "ztnb-expert": partial(_counts, "ztnb", NegativeBinomial(300, 150)),
     "hypergeometric": partial(_two_samples, False),
     "binomial": partial(_two_samples, True),

@@ -12,7 +12,8 @@ from bayescr.errors import InputError
 from bayescr.inference.backend import Array
 from bayescr.io.output import PathLike, atomic, check_output
 
-FORMAT_VERSION = 1
+# Format 2 differs only in meaning: in format 1, "average" is what is now "family-average".
+FORMAT_VERSION = 2
 _SECONDS_BETWEEN_WRITES = 2.0
 
 
@@ -37,6 +38,10 @@ def read_checkpoint(path: PathLike | None) -> dict[str, Any]:
     return saved
 
 
+def version_of(saved: dict[str, Any]) -> int:
+    return int(saved.get("bayescr_study_format", FORMAT_VERSION))
+
+
 @dataclass
 class Tally:
     """The sums over the first `done` batches. Adding them in order keeps results identical."""
@@ -45,6 +50,7 @@ class Tally:
     path: PathLike | None
     # Replaced as a whole, so that an interruption never sees a batch half added.
     state: tuple[int, Array, list[str]]
+    version: int = FORMAT_VERSION
     _written: float = field(default_factory=time.monotonic)
 
     @classmethod
@@ -62,7 +68,9 @@ class Tally:
                 f"{path} belongs to a study with other {', '.join(differing)}. Choose another "
                 "checkpoint file."
             )
-        return cls(study, path, (saved["done"], saved["totals"], saved["errors"]))
+        return cls(
+            study, path, (saved["done"], saved["totals"], saved["errors"]), version_of(saved)
+        )
 
     def add(self, scenario: int, sums: Array, errors: list[str]) -> None:
         done, totals, earlier = self.state
@@ -81,7 +89,7 @@ class Tally:
             return
         done, totals, errors = self.state
         saved = {
-            "bayescr_study_format": FORMAT_VERSION,
+            "bayescr_study_format": self.version,
             "study": self.study,
             "done": done,
             "errors": errors,

@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from bayescr.counts import batch
+from bayescr.counts import average, batch, family_average
 from bayescr.counts.classical import METHODS, estimator
-from bayescr.counts.comparison import PRIOR_WEIGHTS
 from bayescr.counts.data import Frequencies
 from bayescr.counts.fitting import has_exact_engine
 from bayescr.counts.likelihood import Tables
@@ -20,6 +19,7 @@ from bayescr.inference.intervals import positive_interval
 from bayescr.options import Options
 
 BAYESIAN_PREFIX = "bayes-"
+_AVERAGES = (average.NAME, family_average.NAME)
 _POSTERIORS_AT_ONCE = 100
 
 
@@ -41,13 +41,13 @@ def name_of(method: Any) -> str:
 
 
 def _averaged_models(method: str) -> dict[str, float]:
-    if method == "average":
-        return {name: weight for name, weight in PRIOR_WEIGHTS.items() if weight}
+    if method in _AVERAGES:
+        return {name: weight for name, weight in family_average.PRIOR_WEIGHTS.items() if weight}
     return {method.removeprefix(BAYESIAN_PREFIX): 1.0}
 
 
 def _is_bayesian(method: str) -> bool:
-    return method == "average" or method.startswith(BAYESIAN_PREFIX)
+    return method in _AVERAGES or method.startswith(BAYESIAN_PREFIX)
 
 
 def validate(method: Any) -> None:
@@ -57,7 +57,7 @@ def validate(method: Any) -> None:
         _is_bayesian(method) or method.removesuffix("-oi") in METHODS
     ):
         raise InputError(
-            f"Unknown estimator {method!r}. Choose from: {', '.join(METHODS)}, average, or "
+            f"Unknown estimator {method!r}. Choose from: {', '.join(METHODS + _AVERAGES)}, or "
             f"{BAYESIAN_PREFIX} before a family, as in {BAYESIAN_PREFIX}ztnb."
         )
     if not _is_bayesian(method):
@@ -76,6 +76,8 @@ def _classical(method: str, tables: Tables, options: Options) -> Estimates:
 def _posterior_quantiles(
     rng: np.random.Generator, method: str, tables: Tables, options: Options
 ) -> Array:
+    if method == average.NAME:
+        return average.study_quantiles(rng, tables, options.levels)
     weights, count = _averaged_models(method), len(tables.units)
     if count <= _POSTERIORS_AT_ONCE:
         try:

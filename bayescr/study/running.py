@@ -119,6 +119,15 @@ def _simulate(
     tally = Tally.start(
         identity, checkpoint, saved, (len(design.scenarios), len(names), scoring.SUMS)
     )
+    warnings = []
+    if tally.version == 1 and "average" in names:
+        names = ["family-average" if name == "average" else name for name in names]
+        runs = ["family-average" if each == "average" else each for each in design.estimators]
+        design = replace(design, estimators=tuple(runs))
+        warnings.append(
+            "This checkpoint's average is today's family-average, and is shown under that name. "
+            "For the corrected average, start a new checkpoint."
+        )
     per_scenario = -(-design.replicates // BATCH)
     done, total = tally.state[0], per_scenario * len(design.scenarios)
     tasks = islice(_batches(design, options), done, None)
@@ -141,7 +150,7 @@ def _simulate(
         for name, sums in zip(names, by_estimator, strict=True)
     ]
     failures = zip(names, errors, strict=True)
-    return rows, [
+    return rows, warnings + [
         f"{name} failed on some replicates, first with {error}" for name, error in failures if error
     ]
 
@@ -220,8 +229,8 @@ def run_study(
         One or more `Population`; or a preset (``wongprachan``, ``yamsuan``, ``mingoti``,
         ``heterogeneous``) or a TOML file, whose settings the other arguments override.
     estimators
-        Classical methods, ``average``, ``bayes-`` before a family, or your own functions from
-        `Frequencies` to an estimate or ``(estimate, lower, upper)``.
+        Classical methods, ``average``, ``family-average``, ``bayes-`` before a family, or your own
+        functions from `Frequencies` to an estimate or ``(estimate, lower, upper)``.
     workers, scheduler
         Processes on this machine (all cores by default), or a Dask address or client. The
         results for a seed are the same either way.

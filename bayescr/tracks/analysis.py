@@ -80,10 +80,10 @@ def _priors(survey: TrackSurvey, name: str, given: Mapping[str, Any] | None) -> 
     return likelihood.priors_for(survey, given)
 
 
-def build_model(survey: TrackSurvey, name: str, priors: Mapping[str, Any] | None) -> Any:
+def build_model(survey: TrackSurvey, name: str, options: Options) -> Any:
     from bayescr.tracks.model import build
 
-    return build(survey, _priors(survey, name, priors))
+    return build(survey, _priors(survey, name, options.priors))
 
 
 def _estimate(method: str, survey: TrackSurvey, sizes: Array, options: Options) -> Estimate:

@@ -56,10 +56,10 @@ def classical(data: TwoSample, methods: Sequence[str] | None, options: Options) 
     return Result(data, estimates, warnings=_warnings(data, options), notes=_ASSUMPTIONS)
 
 
-def build_model(data: TwoSample, name: str, priors: Mapping[str, Any] | None) -> Any:
+def build_model(data: TwoSample, name: str, options: Options) -> Any:
     from bayescr.twosample.model import build
 
-    prior = _prior(name, priors)
+    prior = _prior(name, options.priors)
     if not is_proper(data, prior):
         raise InputError(
             f"With no recaptures the posterior under 1/N is improper; {_SUPPLY_A_PRIOR}."

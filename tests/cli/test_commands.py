@@ -127,6 +127,7 @@ def test_the_other_commands(as_json, run):
         ("classical --two-sample 5,9", "3 numbers"),
         ("classical vancouver --seed -1", "negative"),
         ("classical vancouver --ci-prob 95", "between 0 and 1"),
+        ("compare vancouver --sampled-share 120%", "at most 1"),
         ("tracks --total-length 500", "with a unit"),
         ("study --population ztnb(mu=1) --size 9", "takes mu, shape"),
         ("study wongprachan --estimators best", "Choose from"),

@@ -4,7 +4,7 @@ from scipy import special, stats
 
 import bayescr as cr
 from bayescr.counts import batch
-from bayescr.counts.comparison import PRIOR_WEIGHTS
+from bayescr.counts.family_average import PRIOR_WEIGHTS
 from bayescr.counts.posterior import CountModel
 from tests.support import ERRORS, VANCOUVER, assert_has_quantiles
 
@@ -14,14 +14,14 @@ def grizzly():
     return cr.compare(cr.datasets.load("grizzly-1997"), seed=1)
 
 
-def test_the_average_leads_and_mixes_the_families_by_weight(grizzly):
-    rows, lead = grizzly.tables["weights"], grizzly.estimates[0]
+def test_the_family_average_mixes_the_families_by_weight(grizzly):
+    rows, lead = grizzly.tables["weights"], grizzly.estimates[1]
     unscaled = np.array(
         [row["prior_weight"] * np.exp(row["log_marginal_likelihood"]) for row in rows]
     )
     np.testing.assert_allclose([row["weight"] for row in rows], unscaled / unscaled.sum())
-    assert (lead.method, lead.status, grizzly.warnings) == ("average", "ok", ())
-    assert_has_quantiles(grizzly.idata.posterior["N"], lead)
+    assert (lead.method, lead.status, grizzly.warnings) == ("family-average", "ok", ())
+    assert_has_quantiles(grizzly.idata.posterior["N_family_average"], lead)
 
 
 def test_loo_leaves_out_one_unit_at_a_time(grizzly):
@@ -54,28 +54,17 @@ def test_the_batch_gives_what_compare_gives():
         np.testing.assert_allclose([part.log_evidence[row] for part in parts], evidence, atol=0.01)
         lower, median, upper = found[:, row]
         assert_has_quantiles(
-            single.idata.posterior["N"], cr.Estimate("", "", median, lower, upper), 2000
+            single.idata.posterior["N_family_average"],
+            cr.Estimate("", "", median, lower, upper),
+            2000,
         )
 
 
-def test_a_failure_to_fit_is_said_first_and_a_pooled_row_mends_it():
-    warning = cr.compare(cr.Frequencies(VANCOUVER), seed=1).warnings[0]
-    assert warning.startswith("No family") and "6+" in warning
-    assert not any(
-        "fits" in each
-        for each in cr.compare(cr.Frequencies(VANCOUVER, censored=True), seed=1).warnings
-    )
-
-
-def test_a_few_frequent_units_that_drive_the_answer_are_named():
-    result = cr.compare(
-        cr.Frequencies({1: 368, 2: 184, 3: 61, 4: 15, 5: 3, 25: 1, 60: 1, 200: 1}),
-        ["ztnb", "ztpln"],
-        seed=1,
-    )
-    assert any(
-        "(3 of them) drive the answer" in each and "--cutoff 10" in each for each in result.warnings
-    )
+def test_a_failure_to_fit_is_noted_and_a_pooled_row_mends_it():
+    notes = " ".join(cr.compare(cr.Frequencies(VANCOUVER), seed=1).notes)
+    assert "No family" in notes and "6+" in notes
+    mended = cr.compare(cr.Frequencies(VANCOUVER, censored=True), seed=1)
+    assert "No family" not in " ".join(mended.notes)
 
 
 def test_the_same_seed_gives_the_same_result(grizzly):
@@ -86,6 +75,7 @@ def test_the_same_seed_gives_the_same_result(grizzly):
 def test_nuts_and_bridge_sampling_give_the_same_average(grizzly):
     sampled = cr.compare(grizzly.data, engine="pymc", seed=1)
     assert_has_quantiles(sampled.idata.posterior["N"], grizzly.estimates[0])
+    assert_has_quantiles(sampled.idata.posterior["N_family_average"], grizzly.estimates[1])
     for ours, theirs in zip(sampled.tables["weights"], grizzly.tables["weights"], strict=True):
         # The error of bridge sampling is at most about one over the root of its effective draws.
         assert ours["log_marginal_likelihood"] == pytest.approx(

@@ -142,7 +142,7 @@ def test_hard_data_give_an_answer_or_a_reason(name):
 def test_counts_in_the_thousands():
     result = cr.compare(cr.read(public("hawaii_frequencies.csv")), seed=1)
     assert_sensible(result)
-    assert "--cutoff 10" in result.warnings[0]
+    assert result.estimates[0].status == "ok" and "--cutoff" not in repr(result)
 
 
 @pytest.mark.parametrize("name", ["only singletons", "netherlands"])
