@@ -1,4 +1,4 @@
-"""The evidence for the average's prior weights: each candidate on the same simulated tables."""
+"""The evidence for the family-average's prior weights: each candidate on the same tables."""
 
 import numpy as np
 import pandas as pd
@@ -6,7 +6,7 @@ from common import show
 from joblib import Parallel, delayed
 
 from bayescr.counts import batch
-from bayescr.counts.comparison import PRIOR_WEIGHTS
+from bayescr.counts.family_average import PRIOR_WEIGHTS
 from bayescr.counts.posterior import CountModel
 from bayescr.study.designs import PRESETS
 
