@@ -3,16 +3,16 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from bayescr.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from bayescr import datasets, distributions, priors, tracks
-    from bayescr.api import build_model, classical, compare, fit
+    from bayescr.api import build_model, classical, compare, fit, load
     from bayescr.counts.data import Frequencies
     from bayescr.errors import InputError
-    from bayescr.io.reading import read
-    from bayescr.io.saving import load
-    from bayescr.results import Estimate, Result
+    from bayescr.intake import read
+    from bayescr.records.estimates import Estimate
+    from bayescr.results import Result
     from bayescr.study.checking import check
     from bayescr.study.populations import Population
     from bayescr.study.running import run_study
@@ -46,11 +46,10 @@ __all__ = [
 
 # Names load on first use, so that `bayescr --help` imports no numerical library.
 _HOMES = {
-    "api": ("build_model", "classical", "compare", "fit"),
+    "api": ("build_model", "classical", "compare", "fit", "load"),
     "counts.data": ("Frequencies",),
     "errors": ("InputError",),
-    "io.reading": ("read",),
-    "io.saving": ("load",),
+    "intake": ("read",),
     "results": ("Estimate", "Result"),
     "study.checking": ("check",),
     "study.populations": ("Population",),

@@ -1,61 +1,54 @@
-"""The four entry points. Each hands the data to its design's `analysis` module."""
+"""The analyses. Each hands the data to their design."""
 
 import platform
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
-from importlib import import_module, metadata
-from typing import Any
+from importlib import metadata
 
-from bayescr import __version__, datasets
+from bayescr import registry
 from bayescr.errors import FitError, InputError
 from bayescr.inference import diagnostics, sensitivity
-from bayescr.options import Options, settle_seed
-from bayescr.results import Estimate, Result, plain
-from bayescr.survey import SurveyData
+from bayescr.intake import as_survey
+from bayescr.records.analysis import Analysis
+from bayescr.records.arrays import PymcModel
+from bayescr.records.estimates import Estimate
+from bayescr.records.options import GivenPriors, Options, settle_seed
+from bayescr.records.plain import plain
+from bayescr.records.survey import SurveyData
+from bayescr.registry import AnyDesign
+from bayescr.results import Result
+from bayescr.saving import netcdf
+from bayescr.saving.output import PathLike
+from bayescr.version import __version__
 
 Names = str | Sequence[str]
 
-
-def _survey(
-    data: Any, formula: str | None = None, weights: str | None = None, by: Names | None = None
-) -> SurveyData:
-    if isinstance(data, str) and datasets._is_bundled(data):
-        data = datasets.load(data)
-    if formula is not None:
-        from bayescr.regression.formula import register_from
-
-        return register_from(data, formula, weights, by)
-    if weights is not None or by is not None:
-        raise InputError("`weights` and `by` go with a formula, such as 'capture ~ gender'.")
-    if isinstance(data, SurveyData):
-        return data
-    from bayescr.io.reading import read
-
-    return read(data)
+_ONLY_FOR_COUNTS = "applies only to repeated counts without covariates."
+_REFUSALS = {
+    "cutoff": f"A cut-off {_ONLY_FOR_COUNTS}",
+    "sampled_share": f"A sampled share {_ONLY_FOR_COUNTS}",
+    "one_inflated": "One-inflation applies to a single family for repeated counts.",
+    "models": "These data have one model, compared across priors; leave out the models.",
+}
 
 
-def _analysis(data: SurveyData) -> Any:
-    return import_module(f"bayescr.{data.design}.analysis")
+def _design_for(data: SurveyData, **given: object) -> AnyDesign:
+    """The data's design, if it takes every option that was given."""
+    design = registry.get(data.design)
+    for name, value in given.items():
+        if value is not None and value is not False and name not in design.options:
+            raise InputError(_REFUSALS[name])
+    return design
 
 
-def _model_name(data: SurveyData, model: str | None, one_inflated: bool) -> str:
-    name = _analysis(data).DEFAULT_MODEL if model is None else model
+def _model_name(design: AnyDesign, model: str | None, one_inflated: bool) -> str:
+    name = design.default_model if model is None else model
     if not isinstance(name, str):
         raise InputError(f"The model must be a name, such as 'ztnb', not {name!r}.")
-    if not one_inflated:
-        return name
-    if data.design not in ("counts", "regression") or name == "average":
-        raise InputError("One-inflation applies to a single family for repeated counts.")
-    return f"{name.removesuffix('-oi')}-oi"
-
-
-def _options(data: SurveyData, seed: int | None, **others: Any) -> Options:
-    if others.get("cutoff") is not None and data.design != "counts":
-        raise InputError("A cut-off applies only to repeated counts without covariates.")
-    if others.get("sampled_share") is not None and data.design != "counts":
-        raise InputError("A sampled share applies only to repeated counts without covariates.")
-    return Options(settle_seed(seed), **others)
+    if one_inflated and name == "average":
+        raise InputError(_REFUSALS["one_inflated"])
+    return f"{name.removesuffix('-oi')}-oi" if one_inflated else name
 
 
 @cache
@@ -65,7 +58,7 @@ def _versions() -> dict[str, str]:
     return own | {name: metadata.version(name) for name in libraries}
 
 
-def _finish(result: Result, options: Options) -> Result:
+def _finish(result: Analysis, options: Options) -> Result:
     """Add what every result carries, and put it in the form in which it is saved."""
     headline, warnings = result.estimates[0], list(result.warnings)
     if headline.kind == "bayesian" and headline.status != "ok":
@@ -81,7 +74,7 @@ def _finish(result: Result, options: Options) -> Result:
         "sampled_share": options.sampled_share,
         "versions": _versions(),
     }
-    return replace(
+    finished = replace(
         result,
         settings=plain(result.settings | settings),
         diagnostics=plain(result.diagnostics),
@@ -90,21 +83,22 @@ def _finish(result: Result, options: Options) -> Result:
         priors={name: str(prior) for name, prior in result.priors.items()},
         tables=plain({name: rows for name, rows in result.tables.items() if rows}),
     )
+    return Result(**vars(finished))
 
 
-def _bayesian(name: str, data: SurveyData, options: Options, run: Callable[[], Result]) -> Result:
+def _bayesian(name: str, data: SurveyData, options: Options, run: Callable[[], Analysis]) -> Result:
     """A failed posterior leaves the classical estimates standing."""
     try:
         result = run()
     except FitError as failure:
-        result = _analysis(data).classical(data, None, options)
+        result = registry.get(data.design).classical(data, None, options)
         failed = Estimate(name, "bayesian", status="undefined", note=str(failure))
         result = replace(result, estimates=(failed, *result.estimates))
     return _finish(result, options)
 
 
 def classical(
-    data: Any,
+    data: object,
     methods: Names | None = None,
     *,
     interval: str = "lognormal",
@@ -120,19 +114,22 @@ def classical(
     `interval` is ``lognormal``, ``wald`` or ``bootstrap``; none goes below the number seen.
     The other arguments are as in `fit`.
     """
-    data = _survey(data, formula, weights, by)
-    options = _options(data, seed, interval=interval, ci_prob=ci_prob, sampled_share=sampled_share)
+    data = as_survey(data, formula, weights, by)
+    options = Options(
+        settle_seed(seed), interval=interval, ci_prob=ci_prob, sampled_share=sampled_share
+    )
     chosen = [methods] if isinstance(methods, str) else methods
-    return _finish(_analysis(data).classical(data, chosen, options), options)
+    design = _design_for(data, sampled_share=sampled_share)
+    return _finish(design.classical(data, chosen, options), options)
 
 
 def fit(
-    data: Any,
+    data: object,
     model: str | None = None,
     *,
     engine: str = "pymc",
     seed: int | None = None,
-    priors: Mapping[str, Any] | None = None,
+    priors: GivenPriors = None,
     ci_prob: float = 0.95,
     interval: str = "lognormal",
     draws: int = 1000,
@@ -174,10 +171,9 @@ def fit(
         The known share, above 0 and up to 1, of a finite stock of events that the data hold,
         such as half a register. The model ``average`` and the method ``chao-lin`` use it.
     """
-    data = _survey(data, formula, weights, by)
-    options = _options(
-        data,
-        seed,
+    data = as_survey(data, formula, weights, by)
+    options = Options(
+        settle_seed(seed),
         engine=engine,
         priors=priors,
         ci_prob=ci_prob,
@@ -187,19 +183,22 @@ def fit(
         cutoff=cutoff,
         sampled_share=sampled_share,
     )
-    name, analysis = _model_name(data, model, one_inflated), _analysis(data)
+    design = _design_for(
+        data, cutoff=cutoff, sampled_share=sampled_share, one_inflated=one_inflated
+    )
+    name = _model_name(design, model, one_inflated)
     if name == "average":
-        return _bayesian(name, data, options, lambda: analysis.compare(data, None, options))
-    return _bayesian(name, data, options, lambda: analysis.fit(data, name, options))
+        return _bayesian(name, data, options, lambda: design.compare(data, None, options))
+    return _bayesian(name, data, options, lambda: design.fit(data, name, options))
 
 
 def compare(
-    data: Any,
+    data: object,
     models: Names | Mapping[str, float] | None = None,
     *,
     engine: str | None = None,
     seed: int | None = None,
-    priors: Mapping[str, Any] | None = None,
+    priors: GivenPriors = None,
     ci_prob: float = 0.95,
     interval: str = "lognormal",
     draws: int = 1000,
@@ -214,10 +213,9 @@ def compare(
     Two-sample and track data are compared across priors. The engine is exact wherever a model
     has it. The other arguments are as in `fit`.
     """
-    data = _survey(data)
-    options = _options(
-        data,
-        seed,
+    data = as_survey(data)
+    options = Options(
+        settle_seed(seed),
         engine=engine,
         priors=priors,
         ci_prob=ci_prob,
@@ -227,25 +225,28 @@ def compare(
         cutoff=cutoff,
         sampled_share=sampled_share,
     )
-    if models is not None and data.design != "counts":
-        raise InputError("These data have one model, compared across priors; leave out the models.")
+    design = _design_for(data, cutoff=cutoff, sampled_share=sampled_share, models=models)
     chosen = [models] if isinstance(models, str) else models
-    return _bayesian(
-        "average", data, options, lambda: _analysis(data).compare(data, chosen, options)
-    )
+    return _bayesian("average", data, options, lambda: design.compare(data, chosen, options))
 
 
 def build_model(
-    data: Any,
+    data: object,
     model: str | None = None,
     *,
-    priors: Mapping[str, Any] | None = None,
+    priors: GivenPriors = None,
     one_inflated: bool = False,
     formula: str | None = None,
     weights: str | None = None,
     sampled_share: float | None = None,
-) -> Any:
+) -> PymcModel:
     """A plain ``pm.Model``, to extend or to sample yourself. Arguments are as in `fit`."""
-    data = _survey(data, formula, weights)
-    options = _options(data, 0, priors=priors, sampled_share=sampled_share)
-    return _analysis(data).build_model(data, _model_name(data, model, one_inflated), options)
+    data = as_survey(data, formula, weights)
+    design = _design_for(data, sampled_share=sampled_share, one_inflated=one_inflated)
+    options = Options(0, priors=priors, sampled_share=sampled_share)
+    return design.build_model(data, _model_name(design, model, one_inflated), options)
+
+
+def load(path: PathLike) -> Result:
+    """The whole result that `Result.save` or ``--save`` wrote."""
+    return Result(**vars(netcdf.load(path, registry.get)))

@@ -10,10 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from bayescr.counts.families import Family, Theta, get_family
+from bayescr.counts.families import Family, get_family
 from bayescr.counts.sampling import draw_seen
 from bayescr.errors import InputError
-from bayescr.inference.backend import Array, symbolic
+from bayescr.inference.backend import symbolic
+from bayescr.records.arrays import Array, Size, Theta
 
 __all__ = ["Counts", "ZeroTruncated", "missed_chance"]
 
@@ -42,7 +43,7 @@ def _distribution(name: str | None, family: Family, least: int, given: dict[str,
             possible = possible & (parameter >= 0)
         return pt.where(possible, log_pmf, -np.inf)
 
-    def random(*values: Array, rng: Any = None, size: Any = None) -> Array:
+    def random(*values: Array, rng: np.random.Generator, size: Size = None) -> Array:
         theta = dict(zip(family.parameters, values, strict=True))
         shape = np.broadcast_shapes(*map(np.shape, values)) if size is None else tuple(size)
         return np.asarray(

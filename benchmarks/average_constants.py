@@ -16,11 +16,12 @@ from known_populations import KINDS, cases, interval_score
 from scipy import special
 
 from bayescr.counts.likelihood import Tables
+from bayescr.counts.presets import PRESETS
 from bayescr.counts.ratios import Constants, RatioModel, log_odds_missed, low_cells
+from bayescr.counts.studies import CountStudies
 from bayescr.inference.averaging import resample
 from bayescr.inference.backend import NUMPY
 from bayescr.inference.cells import CellPosterior
-from bayescr.study.designs import PRESETS
 
 SEED = 11  # average_coverage.py uses another
 CURVES = [Constants(counts, wobble) for counts, wobble in product((4, 6, 8), (0.05, 0.1, 0.2))]
@@ -60,7 +61,9 @@ def limits(tables, share, size):
 
 
 def simulated_error(number, population, size, replicates=20):
-    tables = population._tables(np.random.default_rng([SEED, number]), size, replicates)
+    tables = CountStudies().draw(
+        np.random.default_rng([SEED, number]), (population, size), replicates
+    )
     medians = [limits(tables.rows([row]), 0, size)[:, 1] for row in range(replicates)]
     return np.sqrt(np.mean((np.array(medians) - 1) ** 2, axis=0))
 

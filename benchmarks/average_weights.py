@@ -8,7 +8,8 @@ from joblib import Parallel, delayed
 from bayescr.counts import batch
 from bayescr.counts.family_average import PRIOR_WEIGHTS
 from bayescr.counts.posterior import CountModel
-from bayescr.study.designs import PRESETS
+from bayescr.counts.presets import PRESETS
+from bayescr.counts.studies import CountStudies
 
 CANDIDATES = {
     "default": {name: weight for name, weight in PRIOR_WEIGHTS.items() if weight},
@@ -21,7 +22,7 @@ CANDIDATES = {
 
 def score(number, group, population, size):
     rng = np.random.default_rng([777, number])
-    tables = population._tables(rng, size, 100)
+    tables = CountStudies().draw(rng, (population, size), 100)
     parts = {name: batch.posteriors(rng, CountModel.named(name), tables) for name in PRIOR_WEIGHTS}
     rows = []
     for label, weights in CANDIDATES.items():

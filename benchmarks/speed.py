@@ -13,7 +13,7 @@ from common import median_seconds, show, timed
 import bayescr as cr
 from bayescr.counts.fitting import Problem, fit_family
 from bayescr.counts.posterior import CountModel
-from bayescr.options import Options
+from bayescr.records.options import Options
 
 VANCOUVER = cr.datasets.load("vancouver")
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 import bayescr as cr
-from bayescr.study.designs import yamsuan_population
+from bayescr.counts.presets import yamsuan_population
 
 published = pd.read_csv(Path(__file__).parent / "published" / "yamsuan_tables.csv").fillna(
     {"param2": 0}

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import click
 
 import bayescr as cr
-from bayescr.cli import analyses, options, simulations
+from bayescr.cli.commands import COMMANDS
+from bayescr.display.text import printable
 from bayescr.errors import InputError
 
 
@@ -19,39 +20,7 @@ def cli() -> None:
     """
 
 
-def _list(rows: list[dict[str, str]], as_json: bool, lines: Sequence[str]) -> None:
-    from bayescr.report.terminal import paragraph
-    from bayescr.results import strict_json
-
-    blocks = (
-        f"{lines[0].format(**row)}\n{paragraph(lines[1].format(**row), '  ')}" for row in rows
-    )
-    click.echo(strict_json(rows) if as_json else "\n".join(blocks))
-
-
-@cli.command()
-@options.as_json
-def datasets(as_json: bool) -> None:
-    """The bundled data sets."""
-    rows = [
-        {"name": name, "description": cr.datasets.describe(name)} for name in cr.datasets.names()
-    ]
-    _list(rows, as_json, ("{name}", "{description}"))
-
-
-@cli.command()
-@options.as_json
-def models(as_json: bool) -> None:
-    """The models, and what each assumes."""
-    from bayescr import catalogue
-
-    _list(catalogue.models(), as_json, ("{model} ({data})", "{assumes}"))
-
-
-for _command in (
-    *(analyses.fit, analyses.compare, analyses.classical, analyses.tracks, analyses.report),
-    *(simulations.check, simulations.study, simulations.plan),
-):
+for _command in COMMANDS:
     cli.add_command(_command)
 
 
@@ -62,8 +31,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         return cli.main(arguments, "bayescr", standalone_mode=False) or 0
     except InputError as error:
-        from bayescr.report.content import printable
-
         click.echo(f"Error: {printable(error)}", err=True)
         return 2
     except click.ClickException as error:

@@ -144,21 +144,3 @@ def quantity(text: str | None, option: str, units: Mapping[str, float]) -> Any:
             f"{option} takes a plain number with a unit ({', '.join(units)}), not {text!r}."
         )
     return float(match[1]) * units[match[2]]
-
-
-def priors(arguments: dict[str, Any]) -> dict[str, Any]:
-    from bayescr.priors import NegativeBinomial, UniformUpTo
-
-    given: list[tuple[str, Any]] = []
-    for text in arguments.pop("prior"):
-        name, equals, prior = text.partition("=")
-        if not equals:
-            raise InputError(f"Write --prior as 'shape=LogNormal(0, 2)', not {text!r}.")
-        given.append((name.strip(), prior))
-    if (bound := arguments.pop("max_n", None)) is not None:
-        given.append(("N", UniformUpTo(bound)))
-    if (expert := arguments.pop("expert_n", None)) is not None:
-        given.append(("N", NegativeBinomial(*numbers(expert, "--expert-n", 2))))
-    if len(dict(given)) < len(given):
-        raise InputError("Two priors were given for the same parameter. Keep one.")
-    return dict(given)

@@ -8,6 +8,10 @@ from typing import Any
 import click
 
 from bayescr.errors import InputError
+from bayescr.records.plain import plain, strict_json
+from bayescr.report.page import image_format, write_plot
+from bayescr.report.terminal import warning_text
+from bayescr.saving.output import check_output, write_csv
 
 _FILES = ("save", "report", "csv", "plot")
 
@@ -22,8 +26,6 @@ class Outputs:
     @classmethod
     def checked(cls, arguments: dict[str, Any], inputs: Iterable[str] = ()) -> "Outputs":
         """Takes its options out of `arguments`, and refuses a bad path before any long work."""
-        from bayescr.io.output import check_output
-
         paths = {name: path for name in _FILES if (path := arguments.pop(name, None)) is not None}
         outputs = cls(arguments.pop("as_json"), arguments.pop("overwrite"), paths, tuple(inputs))
         targets = [
@@ -35,25 +37,17 @@ class Outputs:
         if len(set(targets)) < len(targets):
             raise InputError("Two outputs have the same file name. Give each its own.")
         if "plot" in paths:
-            from bayescr.report.page import image_format
-
             image_format(paths["plot"])
         os.environ.setdefault("MPLBACKEND", "agg")
         return outputs
 
     def deliver(self, result: Any, text: Any = repr) -> None:
         """Print first, so that a failed write does not lose the answer."""
-        from bayescr.io.output import write_csv
-        from bayescr.report.terminal import warning_text
-        from bayescr.results import plain, strict_json
-
         if warnings := getattr(result, "warnings", ()):
             click.echo(warning_text(warnings) + "\n", err=True)
         click.echo(strict_json(result.to_dict()) if self.as_json else text(result))
         for name, path in self.paths.items():
             if name == "plot":
-                from bayescr.report.page import write_plot
-
                 write_plot(result.plot(), path, overwrite=self.overwrite, inputs=self.inputs)
             elif hasattr(result, "table"):
                 write_csv(

@@ -6,8 +6,9 @@ from bayescr.counts.data import LARGEST_POOLED_COUNT, Frequencies
 from bayescr.counts.families import Family
 from bayescr.counts.fitting import Problem
 from bayescr.counts.predictive import POOR_FIT
-from bayescr.options import Options
-from bayescr.results import Estimate, Row
+from bayescr.records.estimates import Estimate
+from bayescr.records.options import Options
+from bayescr.records.plain import Row
 
 _FEW_REPEATS = 10
 _FAR_SHIFT = 0.05

@@ -1,13 +1,11 @@
 """Whole analyses of a frequency table."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from bayescr.counts import advice, average
 from bayescr.counts.classical import METHODS, estimate_all, usual_methods
-from bayescr.counts.comparison import compare
 from bayescr.counts.data import Frequencies
 from bayescr.counts.fitting import Problem, fit_family
 from bayescr.counts.likelihood import Tables
@@ -16,17 +14,15 @@ from bayescr.counts.posterior import CountModel
 from bayescr.counts.predictive import Bins, Predictive
 from bayescr.errors import InputError, one_of
 from bayescr.inference import cell_graph
-from bayescr.options import Options
-from bayescr.results import Draws, Result
-
-__all__ = ["DEFAULT_MODEL", "build_model", "classical", "compare", "fit"]
-
-DEFAULT_MODEL = "ztnb"
+from bayescr.records.analysis import Analysis
+from bayescr.records.arrays import PymcModel
+from bayescr.records.draws import Draws
+from bayescr.records.options import Options
 
 
-def classical(data: Frequencies, methods: Sequence[str] | None, options: Options) -> Result:
+def classical(data: Frequencies, methods: Sequence[str] | None, options: Options) -> Analysis:
     estimates = estimate_all(data, methods or usual_methods(options), options)
-    return Result(
+    return Analysis(
         data, estimates, warnings=advice.about_data(data, options), notes=advice.CLASSICAL_NOTES
     )
 
@@ -38,7 +34,7 @@ def _family_model(name: str, options: Options) -> CountModel:
     return model
 
 
-def build_model(data: Frequencies, name: str, options: Options) -> Any:
+def build_model(data: Frequencies, name: str, options: Options) -> PymcModel:
     if name == average.NAME:
         for parameter in options.priors or {}:
             one_of(parameter, average.PARAMETERS, "parameter for a prior")
@@ -48,7 +44,7 @@ def build_model(data: Frequencies, name: str, options: Options) -> Any:
     return build(model, Tables.of(data))
 
 
-def fit(data: Frequencies, name: str, options: Options) -> Result:
+def fit(data: Frequencies, name: str, options: Options) -> Analysis:
     model, problem = _family_model(name, options), Problem.of(data, options)
     family = model.family
     own = [family.name] if family.has_maximum_likelihood else []
@@ -64,7 +60,7 @@ def fit(data: Frequencies, name: str, options: Options) -> Result:
     if data.times[-1] > 1:  # with no repeats, both answers are their priors'
         averaged = average.quantiles(average.model_for(data, options), options)
         misfit += advice.about_distance(headline, averaged)
-    return Result(
+    return Analysis(
         data,
         (headline, *beside),
         {"engine": "pymc" if fitted.stats else "exact"},

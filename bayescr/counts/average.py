@@ -12,10 +12,12 @@ from bayescr.counts.ratios import PRIORS, RatioModel
 from bayescr.errors import FitError
 from bayescr.inference import cell_graph, cells, diagnostics, sensitivity
 from bayescr.inference.averaging import draw_quantiles, resample
-from bayescr.inference.backend import NUMPY, Array
-from bayescr.inference.cells import CellPosterior, Theta
-from bayescr.options import Options
-from bayescr.results import Estimate, Row
+from bayescr.inference.backend import NUMPY
+from bayescr.inference.cells import CellPosterior
+from bayescr.records.arrays import Array, Numbers, Theta
+from bayescr.records.estimates import Estimate
+from bayescr.records.options import Options
+from bayescr.records.plain import Row
 
 NAME = "average"
 PARAMETERS = ("N", *PRIORS)
@@ -129,7 +131,7 @@ def support_row(fitted: AverageFit, bound: Estimate, options: Options) -> Row:
     }
 
 
-def study_quantiles(rng: np.random.Generator, tables: Tables, levels: Array) -> Array:
+def study_quantiles(rng: np.random.Generator, tables: Tables, levels: Numbers) -> Array:
     """Levels × tables, with the default priors."""
     found = np.full((len(levels), len(tables.units)), np.nan)
     for row in range(len(tables.units)):

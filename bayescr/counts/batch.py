@@ -7,7 +7,7 @@ import numpy as np
 from bayescr.counts.likelihood import Tables
 from bayescr.counts.posterior import CountModel, integrate
 from bayescr.inference.averaging import normalised, resample
-from bayescr.inference.backend import Array
+from bayescr.records.arrays import Array, Numbers
 
 _DRAWS = 2000
 
@@ -28,7 +28,7 @@ def posteriors(rng: np.random.Generator, model: CountModel, tables: Tables) -> B
     return BatchPosterior(seen + missed, points.log_evidence)
 
 
-def quantiles(parts: list[BatchPosterior], prior_weights: Array, levels: Array) -> Array:
+def quantiles(parts: list[BatchPosterior], prior_weights: Numbers, levels: Numbers) -> Array:
     """Levels × tables, for the average of the parts by marginal likelihood."""
     weights = normalised(np.stack([part.log_evidence for part in parts], 1) + np.log(prior_weights))
     sizes = np.concatenate([part.sizes for part in parts], axis=1)

@@ -12,13 +12,14 @@ from bayescr.counts.advice import ignoring_share
 from bayescr.counts.data import Frequencies
 from bayescr.counts.families import FAMILIES, get_family
 from bayescr.counts.likelihood import Tables
-from bayescr.counts.missed import MOST_PER_SEEN, UNBOUNDED, Missed
+from bayescr.counts.missed import Missed
 from bayescr.counts.mle import horvitz_thompson
 from bayescr.errors import InputError, one_of
-from bayescr.inference.backend import Array
 from bayescr.inference.intervals import positive_interval
-from bayescr.options import Options
-from bayescr.results import Estimate
+from bayescr.records.arrays import Array, Columns
+from bayescr.records.estimates import Estimate
+from bayescr.records.limits import MOST_PER_SEEN, UNBOUNDED
+from bayescr.records.options import Options
 
 BOOTSTRAP_REPLICATES = 2000
 WITH_SHARE = "chao-lin"
@@ -69,10 +70,10 @@ def _bootstrap(method: str, tables: Tables, missed: float, options: Options) -> 
 
 
 def report_missed(
-    method: str, seen: int, missed: Missed, limits: Array, remark: str = ""
+    method: str, seen: int, missed: Missed, limits: Columns, remark: str = ""
 ) -> Estimate:
     """The estimate of N from a single table's `missed`, withheld if it says nothing."""
-    estimate, (lower, upper) = missed.estimate[0], limits
+    estimate, (lower, upper) = missed.estimate[0], map(float, limits)
     if missed.status[0] == "undefined":
         return Estimate(method, "classical", status="undefined", note=missed.note[0])
     if not (estimate if np.isinf(upper) and remark else upper) <= MOST_PER_SEEN * seen:

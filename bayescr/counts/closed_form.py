@@ -7,7 +7,7 @@ import numpy as np
 
 from bayescr.counts.likelihood import Tables
 from bayescr.counts.missed import Missed
-from bayescr.inference.backend import Array
+from bayescr.records.arrays import Array
 
 Formula = Callable[[Array, Array, Array, Array], Array]  # of f1, f2, f3 and all other units
 

@@ -8,13 +8,14 @@ import numpy as np
 from bayescr.counts import advice, average, family_average
 from bayescr.counts.average import AverageFit
 from bayescr.counts.classical import estimate_all, usual_methods
-from bayescr.counts.data import Frequencies
+from bayescr.counts.data import Frequencies, with_last_row_pooled
 from bayescr.counts.family_average import Families
 from bayescr.counts.fitting import Problem
 from bayescr.counts.predictive import POOR_FIT
 from bayescr.inference import diagnostics
-from bayescr.options import Options
-from bayescr.results import Draws, Result
+from bayescr.records.analysis import Analysis
+from bayescr.records.draws import Draws
+from bayescr.records.options import Options
 
 _TELLING_SHIFT = 0.1
 
@@ -22,7 +23,7 @@ _TELLING_SHIFT = 0.1
 def _draws(fitted: AverageFit, families: Families) -> Draws:
     shape = fitted.posterior["N"].shape
     draws = Draws.of({name: x for name, x in fitted.posterior.items() if x.ndim == 2}, fitted.stats)
-    if families.sizes is not None:
+    if families.sizes is not None and families.sizes_by_model is not None:
         draws.add("posterior", "N_family_average", families.sizes.reshape(shape))
         by_model = families.sizes_by_model.reshape(*shape, -1)
         draws.add("posterior", "N_by_model", by_model, model=families.names)
@@ -38,7 +39,9 @@ def _doubts(data: Frequencies, fitted: AverageFit, options: Options) -> tuple[li
         return [], []
     p_value = average.fit_p_value(np.random.default_rng([options.seed, 4]), fitted)
     if advice.last_row_looks_pooled(data) and data.times[-1] <= fitted.model.counts:
-        pooled = average.quantiles(average.model_for(data._pooled(), options), options)[1]
+        pooled = average.quantiles(average.model_for(with_last_row_pooled(data), options), options)[
+            1
+        ]
         found.append((pooled, advice.if_pooled(data, pooled)))
     elif p_value < POOR_FIT:
         alone = average.from_three_counts(fitted, options)
@@ -51,7 +54,7 @@ def _doubts(data: Frequencies, fitted: AverageFit, options: Options) -> tuple[li
 
 def compare(
     data: Frequencies, names: Sequence[str] | Mapping[str, float] | None, options: Options
-) -> Result:
+) -> Analysis:
     problem = Problem.of(data, options)
     families = family_average.fit(problem, names, average.PARAMETERS)
     fitted = average.fit(data, options)
@@ -64,7 +67,7 @@ def compare(
     if options.sampled_share:
         beside = tuple(replace(each, note=advice.ignoring_share(each.note)) for each in beside)
     predictive = families.predictive
-    return Result(
+    return Analysis(
         data,
         (fitted.estimate, *beside, *classical),
         {"engine": "pymc" if checked["sampling"] == "nuts" else "exact"},

@@ -1,6 +1,5 @@
 """The frequency table: how many units were seen once, twice, and so on."""
 
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -8,28 +7,12 @@ from typing import Any
 import numpy as np
 
 from bayescr.errors import InputError, whole_number
-from bayescr.survey import SurveyData
+from bayescr.reading.numbers import pooled_from
+from bayescr.records.limits import LARGEST_COUNT, MOST_UNITS, ZERO_ROW
+from bayescr.records.plain import Row
+from bayescr.records.survey import SurveyData
 
-LARGEST_COUNT = 1_000_000
 LARGEST_POOLED_COUNT = 1_000
-MOST_UNITS = 10**10
-
-_POOLED = re.compile(
-    r"(?:≥|>=)\s*(\d+)|(\d+)\s*(?:\+|plus|(?:or|and)\s+(?:more|over|above|greater))|>\s*(\d+)",
-    re.IGNORECASE,
-)
-ZERO_ROW = (
-    "Units seen zero times are what is being estimated, so they cannot be data. "
-    "Remove them, and compare their number with the estimate afterwards if it is known."
-)
-
-
-def pooled_from(label: str) -> int | None:
-    """The least count in a label such as "6+", "≥6", "6 or more" or ">5"."""
-    match = _POOLED.fullmatch(label.strip())
-    if not match:
-        return None
-    return int(match[3]) + 1 if match[3] else int(match[1] or match[2])
 
 
 @dataclass(frozen=True, init=False)
@@ -118,13 +101,14 @@ class Frequencies(SurveyData):
             return f"{units}, at least {sightings} (last row: {self.times[-1]} or more)"
         return f"{units}, {sightings}"
 
-    def _pooled(self) -> "Frequencies":
-        """The same table, with its last row meaning that many times or more."""
-        return Frequencies(self._state()["frequencies"], censored=True)
 
-    def _state(self) -> dict[str, Any]:
-        table = dict(zip(map(str, self.times), self.units, strict=True))
-        return {"frequencies": table, "censored": self.censored}
+def state(data: Frequencies) -> Row:
+    table = dict(zip(map(str, data.times), data.units, strict=True))
+    return {"frequencies": table, "censored": data.censored}
+
+
+def with_last_row_pooled(data: Frequencies) -> Frequencies:
+    return Frequencies(state(data)["frequencies"], censored=True)
 
 
 def _rows(frequencies: Any) -> Iterable[tuple[Any, Any]]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -15,9 +14,11 @@ from bayescr.counts.predictive import Bins, Predictive
 from bayescr.errors import FitError, InputError, one_of, positive_number
 from bayescr.inference import compat, diagnostics
 from bayescr.inference.averaging import normalised
-from bayescr.inference.backend import Array
+from bayescr.inference.priors import Priors
 from bayescr.inference.size_law import SizeLaw
-from bayescr.results import Estimate, Row
+from bayescr.records.arrays import Array
+from bayescr.records.estimates import Estimate
+from bayescr.records.plain import Row
 
 NAME = "family-average"
 
@@ -40,13 +41,13 @@ class Families:
     """`estimates` has the average first. The rest is empty if no weighted family was fitted."""
 
     estimates: tuple[Estimate, ...]
-    priors: dict[str, Any]
+    priors: Priors
     failures: dict[str, str]
     names: list[str] = field(default_factory=list)
     weights: list[Row] = field(default_factory=list)
     diagnostics: list[Row] = field(default_factory=list)
-    sizes: Array = None
-    sizes_by_model: Array = None
+    sizes: Array | None = None
+    sizes_by_model: Array | None = None
     predictive: Predictive | None = None
 
 

@@ -7,17 +7,19 @@ import numpy as np
 
 from bayescr.counts.data import Frequencies
 from bayescr.counts.likelihood import Tables
-from bayescr.counts.missed import MOST_PER_SEEN, MOST_PER_SEEN_IF_WEAK, UNBOUNDED
+from bayescr.counts.model import sample
 from bayescr.counts.posterior import CountModel, WeightedPoints, integrate
 from bayescr.errors import FitError, InputError
 from bayescr.inference import diagnostics, exact, sensitivity
 from bayescr.inference.averaging import bridge_log_evidence, draw_quantiles, normalised
-from bayescr.inference.backend import Array
 from bayescr.inference.sensitivity import STRETCHES
 from bayescr.inference.size_law import SizeLaw
 from bayescr.inference.size_priors import Reciprocal, SizePrior
-from bayescr.options import Options
-from bayescr.results import Estimate, Row
+from bayescr.records.arrays import Array
+from bayescr.records.estimates import Estimate
+from bayescr.records.limits import MOST_PER_SEEN, MOST_PER_SEEN_IF_WEAK, UNBOUNDED
+from bayescr.records.options import Options
+from bayescr.records.plain import Row
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,9 @@ def has_exact_engine(model: CountModel) -> bool:
 
 def _reweighted(model: CountModel, tables: Tables, free: Array) -> WeightedPoints:
     log_density, log_zero = model.log_posterior(tables, free, STRETCHES)
-    return WeightedPoints(free, log_zero, normalised(log_density - log_density[0]), None)
+    return WeightedPoints(
+        free, log_zero, normalised(log_density - log_density[0]), np.full(1, np.nan)
+    )
 
 
 def fit_family(model: CountModel, problem: Problem) -> FamilyFit:
@@ -66,8 +70,6 @@ def fit_family(model: CountModel, problem: Problem) -> FamilyFit:
         )
     stats: dict[str, Array] = {}
     if options.engine == "pymc" or not has_exact_engine(model):
-        from bayescr.counts.model import sample
-
         chains, stats = sample(model, tables, options)
         shape, free = chains.shape[:2], chains.reshape(options.total_draws, -1)
         points = _reweighted(model, tables, free)

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bayescr.counts.data import Frequencies
-from bayescr.counts.families import Family, Theta
+from bayescr.counts.families import Family
 from bayescr.errors import InputError, whole_number
-from bayescr.inference.backend import NUMPY, Array, Backend
+from bayescr.inference.backend import NUMPY, Backend
+from bayescr.records.arrays import Array, Theta
 
 _TAIL_TERMS = 32
 
@@ -38,6 +39,11 @@ class Tables:
             raise InputError(f"No unit was seen {cutoff} times or fewer. Raise the cut-off.")
         return cls(times[times <= cutoff], units[:, times <= cutoff], cutoff=cutoff)
 
+    @classmethod
+    def blank(cls, times: Array, cutoff: int | None = None) -> "Tables":
+        """No table, for asking what chances these counts have."""
+        return cls(times, np.zeros((0, len(times))), cutoff=cutoff)
+
     @property
     def seen(self) -> Array:
         return self.units.sum(axis=1)
@@ -45,7 +51,7 @@ class Tables:
     def exactly(self, times: int) -> Array:
         return self.units[:, self.times == times].sum(axis=1)
 
-    def rows(self, chosen: Array) -> "Tables":
+    def rows(self, chosen: Array | list[int]) -> "Tables":
         return replace(self, units=self.units[chosen])
 
     def pooled(self) -> "Tables":
@@ -57,7 +63,9 @@ class Tables:
         return np.log((self.units @ (self.times - 1) + 0.5) / self.seen)
 
 
-def cell_log_chances(xp: Backend, family: Family, theta: Theta, tables: Tables) -> Array:
+def cell_log_chances(
+    xp: Backend, family: Family, theta: Theta, tables: Tables
+) -> tuple[Array, Array]:
     """Log chance of each cell given that a unit is seen, and log chance of being missed."""
     theta = {name: value[..., None] for name, value in theta.items()}
     times = tables.times

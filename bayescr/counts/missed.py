@@ -4,12 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bayescr.inference.backend import Array
-
-# An interval that reaches past this many times the number seen says nothing of use.
-MOST_PER_SEEN = 10_000
-MOST_PER_SEEN_IF_WEAK = 1_000
-UNBOUNDED = "the data put no useful upper bound on N"
+from bayescr.records.arrays import Array
 
 
 @dataclass
@@ -28,7 +23,7 @@ class Missed:
     def blank(cls, count: int) -> "Missed":
         return cls.of(np.full(count, np.nan), np.full(count, np.nan))
 
-    def undefined(self, where: Array, note: str) -> "Missed":
+    def undefined(self, where: Array | bool, note: str) -> "Missed":
         """Withdraw the estimates `where`; the first reason given stands."""
         where = where & (self.status != "undefined")
         self.estimate[where] = self.variance[where] = np.nan

@@ -6,8 +6,8 @@ from bayescr.counts.families import Family
 from bayescr.counts.families.base import Limit
 from bayescr.counts.likelihood import Tables, chances_at
 from bayescr.counts.missed import Missed
-from bayescr.inference.backend import Array
 from bayescr.inference.optimise import Optimum, maximise
+from bayescr.records.arrays import Array
 
 _OVERSHOOT = 1.0  # the search may pass a limit's edge by this much, to show that it wants to
 NO_REPEATS = "no unit was seen twice, so the data put no upper bound on N"

@@ -2,16 +2,16 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from bayescr.counts.likelihood import Tables, cell_log_chances
 from bayescr.counts.posterior import CountModel
 from bayescr.inference import cell_graph, coordinates
-from bayescr.inference.backend import NUMPY, Array, Backend
-from bayescr.inference.cells import CellModel, Theta
-from bayescr.options import Options
+from bayescr.inference.backend import NUMPY, Backend
+from bayescr.inference.cells import CellModel
+from bayescr.records.arrays import Array, PymcModel, Theta
+from bayescr.records.options import Options
 
 
 class FamilyCells(CellModel):
@@ -56,7 +56,7 @@ class FamilyCells(CellModel):
         return cell_log_chances(xp, self.family, theta, replace(self.tables, times=inputs["times"]))
 
 
-def build(model: CountModel, tables: Tables) -> Any:
+def build(model: CountModel, tables: Tables) -> PymcModel:
     return cell_graph.build(FamilyCells(model, tables))
 
 

@@ -1,30 +1,32 @@
 """A family with its priors, and its posterior by quadrature."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
-from bayescr.counts.families import Family, Theta, get_family
+from bayescr.counts.families import Family, get_family
 from bayescr.counts.likelihood import Tables, chances_at
 from bayescr.inference import exact
 from bayescr.inference.averaging import normalised
-from bayescr.inference.backend import NUMPY, Array, Backend
+from bayescr.inference.backend import NUMPY, Backend
 from bayescr.inference.cells import LEAST_SEEN
 from bayescr.inference.optimise import Optimum, maximise
 from bayescr.inference.prior_choice import choose_priors
+from bayescr.inference.priors import Priors
 from bayescr.inference.size_priors import Reciprocal, SizePrior
+from bayescr.records.arrays import Array, Columns, Theta
+from bayescr.records.options import GivenPriors
 
 
 @dataclass(frozen=True)
 class CountModel:
     family: Family
-    priors: Mapping[str, Any]
+    priors: Priors
     stretch: float = 1.0  # multiplies the priors' variance, for the sensitivity check
 
     @classmethod
-    def named(cls, name: str, priors: Mapping[str, Any] | None = None) -> "CountModel":
+    def named(cls, name: str, priors: GivenPriors = None) -> "CountModel":
         family = get_family(name)
         return cls(family, choose_priors({"N": Reciprocal(), **family.priors}, priors))
 
@@ -41,7 +43,7 @@ class CountModel:
     def theta(self, free: Array) -> Theta:
         return self.family.from_free(NUMPY, np.moveaxis(free, -1, 0))[0]
 
-    def log_prior(self, xp: Backend, free: Sequence[Array]) -> Array:
+    def log_prior(self, xp: Backend, free: Columns) -> Array:
         """The prior density of the free coordinates, before any stretch."""
         theta, log_jacobian = self.family.from_free(xp, free)
         return self.family.log_prior(xp, theta, self.priors) + log_jacobian

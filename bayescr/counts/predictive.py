@@ -8,8 +8,9 @@ from scipy.special import xlogy
 
 from bayescr.counts.families import Family
 from bayescr.counts.likelihood import Tables, chances_at
-from bayescr.inference.backend import Array
-from bayescr.results import Draws, Row
+from bayescr.records.arrays import Array
+from bayescr.records.draws import Draws
+from bayescr.records.plain import Row
 
 POOR_FIT = 0.01  # a posterior predictive p-value under this is reported as a failure to fit
 _MOST_BINS = 30
@@ -49,7 +50,7 @@ class Bins:
         while strides[-1] < self.starts[-1]:
             strides.append(strides[-1] + (1 if strides[-1] < 100 else int(strides[-1] ** 0.5 / 2)))
         edges = np.union1d(strides[:-1], self.starts)
-        middles = Tables((edges[:-1] + edges[1:] - 1) / 2, None, cutoff=self.tables.cutoff)
+        middles = Tables.blank((edges[:-1] + edges[1:] - 1) / 2, self.tables.cutoff)
         mass = np.exp(chances_at(family, free, middles)[0]) * np.diff(edges)
         closed = np.add.reduceat(mass, np.searchsorted(edges, self.starts[:-1]), axis=1)
         chances = np.column_stack([closed, np.maximum(1 - closed.sum(axis=1), 0)])

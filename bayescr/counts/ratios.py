@@ -9,19 +9,20 @@ import math
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy.special import gammaln, logit
 
 from bayescr.counts.likelihood import Tables
 from bayescr.inference.averaging import normalised
-from bayescr.inference.backend import Array, Backend
-from bayescr.inference.cells import CellModel, Theta
+from bayescr.inference.backend import Backend
+from bayescr.inference.cells import CellModel
 from bayescr.inference.optimise import polished
 from bayescr.inference.prior_choice import choose_priors
-from bayescr.inference.priors import Normal, StudentT
+from bayescr.inference.priors import Normal, Priors, StudentT
 from bayescr.inference.size_priors import Reciprocal
+from bayescr.records.arrays import Array, Theta
+from bayescr.records.options import GivenPriors
 
 PRIORS = {
     "log_ratio": StudentT(4, -0.3, 0.7),
@@ -80,7 +81,7 @@ class RatioModel(CellModel):
     """
 
     units: Array
-    priors: Mapping[str, Any]
+    priors: Priors
     share: float = 0.0
     constants: Constants = Constants()
 
@@ -88,7 +89,7 @@ class RatioModel(CellModel):
     def of(
         cls,
         tables: Tables,
-        priors: Mapping[str, Any] | None = None,
+        priors: GivenPriors = None,
         share: float | None = None,
         cutoff: int | None = None,
     ) -> "RatioModel":

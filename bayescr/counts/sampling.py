@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from bayescr.counts.data import LARGEST_COUNT
-from bayescr.counts.families import Family, Theta
+from bayescr.counts.families import Family
 from bayescr.counts.likelihood import Tables
 from bayescr.errors import InputError
-from bayescr.inference.backend import NUMPY, Array
+from bayescr.inference.backend import NUMPY
+from bayescr.records.arrays import Array, Theta
+from bayescr.records.limits import LARGEST_COUNT
 
 _REJECTION_ROUNDS = 20
 
@@ -26,11 +27,11 @@ def draw_seen(
         if len(left):
             counts[left] = family.draw(rng, len(left), of_left())
             left = left[counts[left] == 0]
-    mass = rng.random(len(left)) * -np.expm1(family.log_pmf(NUMPY, 0.0, of_left()))
+    mass = rng.random(len(left)) * -np.expm1(family.log_pmf(NUMPY, np.zeros(()), of_left()))
     times = 0
     while len(left) and times < LARGEST_COUNT:
         counts[left] = times = times + 1
-        step = np.exp(family.log_pmf(NUMPY, float(times), of_left()))
+        step = np.exp(family.log_pmf(NUMPY, NUMPY.asarray(times), of_left()))
         mass -= step
         going = (mass > 0) & (step > 1e-14 * mass)
         left, mass = left[going], mass[going]

@@ -1,17 +1,15 @@
 """A simulated register, to try covariates on."""
 
-from typing import Any
-
 import numpy as np
+
+from bayescr.lazy import pd
 
 SIZE = 5000
 REGIONS = ("central", "coast", "east", "hills", "lakes", "north", "south", "west")
 
 
-def simulated_register(seed: int = 0, size: int = SIZE) -> Any:
+def simulated_register(seed: int = 0, size: int = SIZE) -> "pd.DataFrame":
     """Poisson visits whose rate depends on sex, age and region. Units with none are dropped."""
-    import pandas as pd
-
     # RandomState's stream is frozen, so the data are the same under every NumPy.
     rng = np.random.RandomState(seed)
     sex = rng.choice(["female", "male"], size, p=[0.35, 0.65])

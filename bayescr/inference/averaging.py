@@ -5,7 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bayescr.inference.backend import NUMPY, Array
+from bayescr.inference.backend import NUMPY
+from bayescr.records.arrays import Array, Numbers
 
 _DEGREES = 6  # of the proposal's t distribution, whose tails must outweigh the posterior's
 
@@ -21,7 +22,7 @@ def resample(rng: np.random.Generator, weights: Array, count: int) -> Array:
     return np.minimum(np.searchsorted(np.cumsum(weights), levels), len(weights) - 1)
 
 
-def draw_quantiles(draws: Array, levels: Array, weights: Array = None) -> Array:
+def draw_quantiles(draws: Array, levels: Numbers, weights: Array | None = None) -> Array:
     """Quantiles that are themselves draws, so whole numbers stay whole."""
     return np.quantile(draws, levels, weights=weights, method="inverted_cdf")
 

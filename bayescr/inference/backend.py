@@ -3,22 +3,66 @@
 A formula takes the backend as its first argument, ``xp``.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import cache
-from types import SimpleNamespace
-from typing import Any
+from typing import Protocol
 
 import numpy as np
 from scipy import special
 
-Array = Any
-Backend = SimpleNamespace
+from bayescr.records.arrays import Array, Values
 
 _BISECTIONS = 64
 _SAME_NAME = (
     *("abs", "arange", "clip", "concatenate", "exp", "expm1", "floor", "log", "log1p"),
     *("logaddexp", "maximum", "minimum", "sqrt", "stack", "where", "zeros_like"),
 )
+
+Unary = Callable[[Values], Array]
+Binary = Callable[[Values, Values], Array]
+Ternary = Callable[[Values, Values, Values], Array]
+Step = Callable[..., tuple[Array, Array]]  # narrows (low, high), given further arrays
+
+
+class Joiner(Protocol):
+    def __call__(self, parts: Sequence[Array], /, axis: int = 0) -> Array: ...
+
+
+class Narrower(Protocol):
+    def __call__(
+        self, step: Step, low: Array, high: Array, *given: Values
+    ) -> tuple[Array, Array]: ...
+
+
+@dataclass(frozen=True)
+class Backend:
+    abs: Unary
+    arange: Binary
+    asarray: Unary
+    betainc: Ternary
+    clip: Ternary
+    concatenate: Joiner
+    exp: Unary
+    expm1: Unary
+    floor: Unary
+    gammaln: Unary
+    log: Unary
+    log1mexp: Unary
+    log1p: Unary
+    log_rising: Binary
+    logaddexp: Binary
+    logsumexp: Callable[[Array], Array]  # over the last axis
+    maximum: Binary
+    minimum: Binary
+    narrow: Narrower
+    no_gradient: Callable[[Array], Array]
+    sigmoid: Unary
+    softplus: Unary
+    sqrt: Unary
+    stack: Joiner
+    where: Ternary
+    zeros_like: Unary
 
 
 def _logsumexp(values: Array) -> Array:
@@ -29,12 +73,12 @@ def _logsumexp(values: Array) -> Array:
         return np.log(np.exp(shifted, out=shifted).sum(axis=-1)) + peak[..., 0]
 
 
-def _log1mexp(x: Array) -> Array:
+def _log1mexp(x: Values) -> Array:
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(x > -0.7, np.log(-np.expm1(x)), np.log1p(-np.exp(x)))
 
 
-def _log_rising(start: Array, steps: Array) -> Array:
+def _log_rising(start: Values, steps: Values) -> Array:
     """log Γ(start + steps) − log Γ(start), without cancellation at a large start."""
     plain = special.gammaln(start + steps) - special.gammaln(start)
     if not np.any(start > 100):
@@ -50,7 +94,7 @@ def _log_rising(start: Array, steps: Array) -> Array:
     )
 
 
-def _narrow(step: Callable[..., Any], low: Array, high: Array, *given: Array) -> Any:
+def _narrow(step: Step, low: Array, high: Array, *given: Values) -> tuple[Array, Array]:
     for _ in range(_BISECTIONS):
         narrowed = step(low, high, *given)
         if np.array_equal(narrowed[0], low) and np.array_equal(narrowed[1], high):
@@ -83,7 +127,7 @@ def symbolic() -> Backend:
         peak = pytensor.gradient.disconnected_grad(pt.maximum(values.max(axis=-1), -1e35))
         return pt.log(pt.exp(values - peak[..., None]).sum(axis=-1)) + peak
 
-    def narrow(step: Callable[..., Any], low: Array, high: Array, *given: Array) -> Any:
+    def narrow(step: Step, low: Array, high: Array, *given: Values) -> tuple[Array, Array]:
         lows, highs = pytensor.scan(
             step,
             outputs_info=[low, high],
@@ -109,7 +153,7 @@ def symbolic() -> Backend:
 
 
 def first_integer(
-    xp: Backend, reached: Callable[..., Array], low: Array, high: Array, *given: Array
+    xp: Backend, reached: Callable[..., Array], low: Values, high: Values, *given: Values
 ) -> Array:
     """The least whole number in low..high at which a monotone condition holds, by bisection.
 

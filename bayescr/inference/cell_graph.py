@@ -1,14 +1,13 @@
 """A `CellModel` as a PyMC model, and its draws by NUTS."""
 
-from typing import Any
-
 import numpy as np
 
 from bayescr.inference import coordinates, nuts
-from bayescr.inference.backend import Array, symbolic
+from bayescr.inference.backend import symbolic
 from bayescr.inference.cells import CellModel
 from bayescr.inference.size_priors import Reciprocal
-from bayescr.options import Options
+from bayescr.records.arrays import Array, PymcModel
+from bayescr.records.options import Options
 
 
 def _inputs(model: CellModel) -> dict[str, Array]:
@@ -25,7 +24,7 @@ def _observe_table(units: Array, cells: Array) -> None:
     import pymc as pm
     import pytensor.tensor as pt
 
-    def dist(total: Array, cells: Array, size: Any) -> Array:
+    def dist(total: Array, cells: Array, size: Array) -> Array:
         chances = pt.exp(cells)
         other = pt.maximum(1 - chances.sum(axis=-1, keepdims=True), 0)
         chances = pt.concatenate([chances, other], axis=-1)
@@ -48,7 +47,7 @@ def _observe_table(units: Array, cells: Array) -> None:
     )
 
 
-def _graph(model: CellModel, inputs: dict[str, Array], with_size: bool) -> Any:
+def _graph(model: CellModel, inputs: dict[str, Array], with_size: bool) -> PymcModel:
     import pymc as pm
 
     xp = symbolic()
@@ -74,7 +73,7 @@ def _graph(model: CellModel, inputs: dict[str, Array], with_size: bool) -> Any:
     return built
 
 
-def build(model: CellModel) -> Any:
+def build(model: CellModel) -> PymcModel:
     with nuts.quiet_backend():
         return _graph(model, _inputs(model), with_size=True)
 

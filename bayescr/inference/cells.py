@@ -7,17 +7,16 @@ posterior of N, the PyMC model and the quick engine all follow from that.
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from bayescr.inference import importance
-from bayescr.inference.backend import NUMPY, Array, Backend
+from bayescr.inference.backend import NUMPY, Backend
 from bayescr.inference.optimise import polished
+from bayescr.inference.priors import Priors
 from bayescr.inference.size_law import SizeLaw
 from bayescr.inference.size_priors import SizePrior
-
-Theta = dict[str, Array]
+from bayescr.records.arrays import Array, Theta
 
 LEAST_SEEN = 1e-10  # a smaller chance of being seen is lost to rounding in 1 âˆ’ p0
 
@@ -25,7 +24,7 @@ LEAST_SEEN = 1e-10  # a smaller chance of being seen is lost to rounding in 1 âˆ
 class CellModel(ABC):
     """Engines work on a vector of *free* coordinates, which range over all real numbers."""
 
-    priors: Mapping[str, Any]
+    priors: Priors
     units: Array  # how many were seen in each cell
     # Mixtures and the like bend the posterior, which takes NUTS smaller steps and more of them.
     is_bent = False

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from bayescr.inference.backend import Array
+from bayescr.lazy import xr
+from bayescr.records.arrays import Array
 
 
 @cache
@@ -43,15 +44,11 @@ def safe_numba() -> Iterator[None]:
 def as_idata(datasets: dict[str, Any]) -> Any:
     if _is_legacy():
         return arviz().InferenceData(**datasets)
-    import xarray as xr
-
     return xr.DataTree.from_dict(datasets)
 
 
 def pointwise_loo(log_likelihood: Array) -> tuple[Array, Array]:
     """PSIS-LOO elpd and Pareto k for each column of draws × observations."""
-    import xarray as xr
-
     # ArviZ 1 refuses a constant column, for which leaving one out changes nothing.
     varies = np.ptp(log_likelihood, axis=0) > 1e-9
     elpd, pareto_k = log_likelihood[0].copy(), np.zeros(log_likelihood.shape[1])
@@ -66,11 +63,12 @@ def pointwise_loo(log_likelihood: Array) -> tuple[Array, Array]:
     return elpd, pareto_k
 
 
-def chain_plot(kind: str, idata: Any, names: list[str]) -> Any:
+def chain_plot(kind: str, variables: dict[str, Array]) -> Array:
     """ArviZ's trace or rank plot, as an array of matplotlib axes."""
     # As whole numbers, N would get a tick for every bar.
-    posterior = idata.posterior if _is_legacy() else idata.posterior.to_dataset()
-    idata = as_idata({"posterior": posterior[names].astype(float)})
+    posterior = xr.Dataset({name: (("chain", "draw"), 1.0 * x) for name, x in variables.items()})
+    posterior = posterior.assign_coords({dim: range(n) for dim, n in posterior.sizes.items()})
+    idata, names = as_idata({"posterior": posterior}), list(variables)
     draw = getattr(arviz(), f"plot_{kind}")
     columns = 2 if kind == "trace" else min(len(names), 3)
     rows = len(names) if kind == "trace" else -(-len(names) // 3)

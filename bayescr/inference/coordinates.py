@@ -1,11 +1,10 @@
 """A PyMC variable for NUTS to move in, scaled so that the posterior is nearly a unit ball."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
-from bayescr.inference.backend import Array
+from bayescr.records.arrays import Array, Size, Values
 
 NAME = "coordinates"
 _REACH = 22.0
@@ -30,7 +29,7 @@ def scaled_prior(
     inputs: dict[str, Array],
     log_prior: Callable[..., Array],
     draw: Callable[[np.random.Generator, int], Array],
-    *scalars: Array,
+    *scalars: Values,
 ) -> Array:
     """Add the variable to the current model, and return centre + axes × variable.
 
@@ -51,7 +50,9 @@ def scaled_prior(
         diagonal = (axes * np.eye(dimension)).sum(axis=-1)
         return log_prior(place(value, centre, axes), *scalars) + pt.log(diagonal).sum(axis=-1)
 
-    def random(centre: Array, axes: Array, *_: Array, rng: Any = None, size: Any = None) -> Array:
+    def random(
+        centre: Array, axes: Array, *_: Array, rng: np.random.Generator, size: Size = None
+    ) -> Array:
         shape = () if size is None else tuple(size)
         offsets = draw(rng, int(np.prod(shape))) - centre.reshape(-1, dimension)[0]
         scaled = np.linalg.solve(axes.reshape(-1, dimension, dimension)[0], offsets.T)

@@ -7,8 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from bayescr.inference import compat
-from bayescr.inference.backend import Array
-from bayescr.results import Estimate, Row
+from bayescr.lazy import xr
+from bayescr.records.arrays import Array
+from bayescr.records.estimates import Estimate
+from bayescr.records.plain import Row
 
 GOOD_R_HAT = 1.01
 FAILED_R_HAT = 1.1
@@ -21,8 +23,6 @@ def of_independent(count: int) -> Row:
 
 def of_chains(posterior: Mapping[str, Array], stats: Mapping[str, Array]) -> Row:
     """The worst R-hat of any variable, and the effective sample size of the first (N)."""
-    import xarray as xr
-
     az = compat.arviz()
     size = next(iter(posterior.values()))
     columns = np.concatenate([x.reshape(*size.shape, -1) for x in posterior.values()], axis=-1)

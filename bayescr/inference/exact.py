@@ -12,8 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayescr.errors import FitError
-from bayescr.inference.backend import NUMPY, Array
+from bayescr.inference.backend import NUMPY
 from bayescr.inference.optimise import Optimum
+from bayescr.records.arrays import Array
 
 # Takes points × dimensions; gives densities × points.
 LogDensities = Callable[[Array], Array]

@@ -15,7 +15,8 @@ from scipy import special
 
 from bayescr.errors import FitError
 from bayescr.inference.averaging import normalised
-from bayescr.inference.backend import NUMPY, Array
+from bayescr.inference.backend import NUMPY
+from bayescr.records.arrays import Array
 
 LogDensity = Callable[[Array], Array]  # of points × dimensions
 

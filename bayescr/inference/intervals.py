@@ -3,16 +3,18 @@
 import numpy as np
 from scipy.special import ndtri
 
-from bayescr.inference.backend import Array
+from bayescr.records.arrays import Array, Values
 
 
 def normal_score(ci_prob: float) -> float:
     return float(ndtri((1 + ci_prob) / 2))
 
 
-def positive_interval(estimate: Array, variance: Array, kind: str, ci_prob: float) -> Array:
+def positive_interval(
+    estimate: Values, variance: Values, kind: str, ci_prob: float
+) -> tuple[Array, Array]:
     """Wald's limits floored at zero, or Chao's log-normal ones."""
-    score = normal_score(ci_prob)
+    estimate, score = np.asarray(estimate), normal_score(ci_prob)
     reach = score * np.sqrt(variance)
     if kind == "wald":
         return np.maximum(estimate - reach, 0), estimate + reach

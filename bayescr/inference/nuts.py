@@ -11,8 +11,8 @@ import numpy as np
 from bayescr import progress
 from bayescr.errors import FitError
 from bayescr.inference import compat
-from bayescr.inference.backend import Array
-from bayescr.options import Options
+from bayescr.records.arrays import Array, PymcModel
+from bayescr.records.options import Options
 
 _KEPT_MODELS = 32
 _WARM_UP = 600
@@ -36,7 +36,7 @@ class Chains:
         kept = slice(step - 1, None, step)
         stats = {name: values[:, kept] for name, values in self.stats.items()}
         diverging = self.stats["diverging"]
-        stats["diverging"] = diverging.reshape(len(diverging), -1, step).any(axis=-1)
+        stats["diverging"] = diverging.reshape(len(diverging), -1, step).max(axis=-1)
         return Chains({name: values[:, kept] for name, values in self.values.items()}, stats)
 
 
@@ -51,7 +51,7 @@ def quiet_backend() -> Iterator[None]:
         yield
 
 
-def _compile(build: Callable[[], Any]) -> Any:
+def _compile(build: Callable[[], PymcModel]) -> Any:
     with progress.task("Compiling the model"), quiet_backend():
         import nutpie
         import pytensor
@@ -65,7 +65,7 @@ def _compile(build: Callable[[], Any]) -> Any:
 
 def sample(
     structure: Hashable,
-    build: Callable[[], Any],
+    build: Callable[[], PymcModel],
     inputs: Mapping[str, Array],
     options: Options,
     target_accept: float = 0.85,

@@ -9,7 +9,7 @@ from itertools import combinations
 
 import numpy as np
 
-from bayescr.inference.backend import Array
+from bayescr.records.arrays import Array, Values
 
 # Takes points (problems × dimensions) and the problems' row numbers; gives a value for each.
 Objective = Callable[[Array, Array], Array]
@@ -31,7 +31,9 @@ class Optimum:
         return np.einsum("rij,rj,rkj->rik", axes, spread, axes)
 
 
-def derivatives(objective: Objective, point: Array, rows: Array, value: Array) -> Array:
+def derivatives(
+    objective: Objective, point: Array, rows: Array, value: Array
+) -> tuple[Array, Array]:
     """Gradient and Hessian of each row, by central differences in one call of the objective."""
     count, dimension = point.shape
     axes = _DIFFERENCE * np.eye(dimension)
@@ -64,11 +66,11 @@ def newton_step(gradient: Array, hessian: Array, held: Array) -> Array:
 def maximise(
     objective: Objective,
     start: Array,
-    lower: Array = -40.0,
-    upper: Array = 40.0,
+    lower: Values = -40.0,
+    upper: Values = 40.0,
     *,
     tolerance: float = 1e-5,
-    differentiate: Callable[..., Array] = derivatives,
+    differentiate: Callable[..., tuple[Array, Array]] = derivatives,
 ) -> Optimum:
     """Maximise each row's objective inside a box."""
     point = np.clip(np.array(start, dtype=float), lower, upper)

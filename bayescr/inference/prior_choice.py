@@ -3,21 +3,36 @@
 import re
 from collections.abc import Mapping
 from dataclasses import fields
-from typing import Any
 
-from bayescr import priors as catalogue
 from bayescr.errors import InputError, one_of
-from bayescr.inference.priors import Prior
-from bayescr.inference.size_priors import Reciprocal, SizePrior
+from bayescr.inference.priors import (
+    Beta,
+    Dirichlet,
+    Gamma,
+    HalfNormal,
+    LogNormal,
+    Normal,
+    Prior,
+    Priors,
+    StudentT,
+)
+from bayescr.inference.size_priors import NegativeBinomial, Reciprocal, SizePrior, UniformUpTo
+from bayescr.records.options import GivenPriors
 
-_KINDS = {name.lower(): getattr(catalogue, name) for name in catalogue.__all__}
+_KINDS: dict[str, type] = {
+    kind.__name__.lower(): kind
+    for kind in (
+        *(Beta, Dirichlet, Gamma, HalfNormal, LogNormal, NegativeBinomial, Normal),
+        *(Reciprocal, StudentT, UniformUpTo),
+    )
+}
 
 
-def _signature(kind: Any) -> str:
+def _signature(kind: type) -> str:
     return f"{kind.__name__}({', '.join(field.name for field in fields(kind))})"
 
 
-def parse_prior(text: str) -> Any:
+def parse_prior(text: str) -> Prior | SizePrior:
     """Read text such as ``LogNormal(0, 1.5)`` or ``1/N``."""
     if text.strip().lower() == "1/n":
         return Reciprocal()
@@ -34,13 +49,13 @@ def parse_prior(text: str) -> Any:
         raise InputError(f"Write the prior {text!r} as {_signature(kind)}, in numbers.") from None
 
 
-def _suits(prior: Any, default: Any) -> bool:
+def _suits(prior: type, default: Prior | SizePrior) -> bool:
     if isinstance(default, SizePrior):
         return issubclass(prior, SizePrior)
     return issubclass(prior, Prior) and prior.support == default.support
 
 
-def choose_priors(defaults: Mapping[str, Any], given: Mapping[str, Any] | None) -> dict[str, Any]:
+def choose_priors(defaults: Priors, given: GivenPriors) -> Priors:
     if not isinstance(given, Mapping | None):
         raise InputError("Give priors as a mapping, such as {'N': 'UniformUpTo(5000)'}.")
     chosen = dict(defaults)

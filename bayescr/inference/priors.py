@@ -2,13 +2,18 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import astuple, dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
 
 from bayescr.errors import finite_number, positive_number
-from bayescr.inference.backend import Array, Backend
+from bayescr.inference.backend import Backend
+from bayescr.records.arrays import Array, Shape
+
+# By parameter. Their classes differ with the parameter (N, a share, K), so the values are open.
+Priors = Mapping[str, Any]
 
 _LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 
@@ -30,7 +35,7 @@ class Prior(Described, ABC):
             check = finite_number if name == "mu" else positive_number
             object.__setattr__(self, name, check(value, f"{type(self).__name__}'s {name}"))
 
-    def variable(self, name: str) -> Any:
+    def variable(self, name: str) -> Array:
         """The same prior as a variable of the current PyMC model."""
         import pymc as pm
 
@@ -40,7 +45,7 @@ class Prior(Described, ABC):
     def log_density(self, xp: Backend, value: Array) -> Array: ...
 
     @abstractmethod
-    def draw(self, rng: np.random.Generator, size: Any) -> Array: ...
+    def draw(self, rng: np.random.Generator, size: Shape) -> Array: ...
 
 
 @dataclass(frozen=True)
@@ -55,7 +60,7 @@ class Normal(Prior):
         score = (value - self.mu) / self.sigma
         return -0.5 * score**2 - math.log(self.sigma) - _LOG_ROOT_TWO_PI
 
-    def draw(self, rng: np.random.Generator, size: Any) -> Array:
+    def draw(self, rng: np.random.Generator, size: Shape) -> Array:
         return rng.normal(self.mu, self.sigma, size)
 
     def stretched(self, factor: float) -> "Normal":
@@ -77,7 +82,7 @@ class StudentT(Prior):
         constant -= math.log(self.sigma * math.sqrt(self.nu * math.pi))
         return constant - power * xp.log1p(((value - self.mu) / self.sigma) ** 2 / self.nu)
 
-    def draw(self, rng: np.random.Generator, size: Any) -> Array:
+    def draw(self, rng: np.random.Generator, size: Shape) -> Array:
         return self.mu + self.sigma * rng.standard_t(self.nu, size)
 
     def stretched(self, factor: float) -> "StudentT":
@@ -94,7 +99,7 @@ class LogNormal(Prior):
     def log_density(self, xp: Backend, value: Array) -> Array:
         return Normal(self.mu, self.sigma).log_density(xp, xp.log(value)) - xp.log(value)
 
-    def draw(self, rng: np.random.Generator, size: Any) -> Array:
+    def draw(self, rng: np.random.Generator, size: Shape) -> Array:
         return rng.lognormal(self.mu, self.sigma, size)
 
 
@@ -107,7 +112,7 @@ class HalfNormal(Prior):
     def log_density(self, xp: Backend, value: Array) -> Array:
         return Normal(0, self.sigma).log_density(xp, value) + math.log(2)
 
-    def draw(self, rng: np.random.Generator, size: Any) -> Array:
+    def draw(self, rng: np.random.Generator, size: Shape) -> Array:
         return np.abs(rng.normal(0, self.sigma, size))
 
 
@@ -122,7 +127,7 @@ class Gamma(Prior):
         constant = self.alpha * math.log(self.beta) - math.lgamma(self.alpha)
         return constant + (self.alpha - 1) * xp.log(value) - self.beta * value
 
-    def draw(self, rng: np.random.Generator, size: Any) -> Array:
+    def draw(self, rng: np.random.Generator, size: Shape) -> Array:
         return rng.gamma(self.alpha, 1 / self.beta, size)
 
 
@@ -139,7 +144,7 @@ class Beta(Prior):
         constant = math.lgamma(a + b) - math.lgamma(a) - math.lgamma(b)
         return constant + (a - 1) * xp.log(value) + (b - 1) * xp.log1p(-value)
 
-    def draw(self, rng: np.random.Generator, size: Any) -> Array:
+    def draw(self, rng: np.random.Generator, size: Shape) -> Array:
         return rng.beta(self.alpha, self.beta, size)
 
 
@@ -155,5 +160,6 @@ class Dirichlet(Prior):
         constant = xp.gammaln(xp.asarray(count) * a) - count * math.lgamma(a)
         return constant + (a - 1) * xp.log(value).sum(axis=-1)
 
-    def draw(self, rng: np.random.Generator, size: Any) -> Array:
-        return rng.dirichlet(np.full(size[-1], self.concentration), size[:-1])
+    def draw(self, rng: np.random.Generator, size: Shape) -> Array:
+        *rows, count = np.atleast_1d(size)
+        return rng.dirichlet(np.full(count, self.concentration), rows)

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from bayescr.inference.size_priors import NegativeBinomial
-from bayescr.results import Estimate, Row
+from bayescr.records.arrays import Numbers
+from bayescr.records.estimates import Estimate
+from bayescr.records.plain import Row
 
 # Factors on the priors' variance: each log prior density is divided by its factor.
 STRETCHES = (1.0, 2.0, 0.5)
@@ -14,7 +16,7 @@ WEAK_LIMIT_SHIFT = 1.0
 NOTED_LIMIT_SHIFT = 0.4
 
 
-def rows(quantiles: Sequence[Sequence[float]], labels: Sequence[str] = _LABELS) -> list[Row]:
+def rows(quantiles: Sequence[Numbers], labels: Sequence[str] = _LABELS) -> list[Row]:
     """One row for each (lower, median, upper); the first is the baseline."""
     return [
         {

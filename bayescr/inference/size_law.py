@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from bayescr.inference.backend import NUMPY, Array
+from bayescr.inference.backend import NUMPY
 from bayescr.inference.size_priors import SizePrior
+from bayescr.records.arrays import Array
 
 _STRATA_PER_SD = 32
 
@@ -38,7 +39,9 @@ class SizeLaw:
         return cls(laws[0].size_prior, laws[0].seen, log_zero, shares)
 
     def cdf(self, missed: float) -> float:
-        return self.weights @ self.size_prior.missed_cdf(NUMPY, missed, self.seen, self.log_zero)
+        return float(
+            self.weights @ self.size_prior.missed_cdf(NUMPY, missed, self.seen, self.log_zero)
+        )
 
     def quantiles(self, levels: Sequence[float]) -> list[int]:
         """Quantiles of N, free of Monte Carlo error."""

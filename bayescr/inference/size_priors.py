@@ -11,8 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayescr.errors import InputError, positive_number, whole_number
-from bayescr.inference.backend import NUMPY, Array, Backend, first_integer
+from bayescr.inference.backend import NUMPY, Backend, first_integer
 from bayescr.inference.priors import Described
+from bayescr.records.arrays import Array, Values
 
 LARGEST_SIZE = 1e15  # whole numbers are exact in floating point up to here
 
@@ -32,11 +33,11 @@ class SizePrior(Described, ABC):
         """Draws of N from the prior, given that N is at least `least`."""
 
     @abstractmethod
-    def log_marginal(self, xp: Backend, seen: Array, log_zero: Array) -> Array:
+    def log_marginal(self, xp: Backend, seen: Values, log_zero: Values) -> Array:
         """log Σ_N p(N) Binomial(seen | N, 1 − p0)."""
 
     @abstractmethod
-    def _missed_law(self, xp: Backend, seen: Array, log_zero: Array) -> tuple[Array, Array]:
+    def _missed_law(self, xp: Backend, seen: Values, log_zero: Values) -> tuple[Values, Values]:
         """Size and log failure chance of the negative binomial law of the number missed."""
 
     def stretched(self, factor: float) -> "SizePrior":
@@ -54,11 +55,11 @@ class SizePrior(Described, ABC):
                 "Raise the bound."
             )
 
-    def missed_cdf(self, xp: Backend, missed: Array, seen: Array, log_zero: Array) -> Array:
+    def missed_cdf(self, xp: Backend, missed: Values, seen: Values, log_zero: Values) -> Array:
         size, log_failure = self._missed_law(xp, seen, log_zero)
         return xp.betainc(size, missed + 1.0, -xp.expm1(log_failure))
 
-    def missed_quantile(self, xp: Backend, level: Array, seen: Array, log_zero: Array) -> Array:
+    def missed_quantile(self, xp: Backend, level: Array, seen: Values, log_zero: Values) -> Array:
         none = xp.zeros_like(level + log_zero)
         return first_integer(
             xp,
@@ -68,7 +69,7 @@ class SizePrior(Described, ABC):
             *(level, seen, log_zero),
         )
 
-    def draw_missed(self, rng: np.random.Generator, seen: Array, log_zero: Array) -> Array:
+    def draw_missed(self, rng: np.random.Generator, seen: Values, log_zero: Values) -> Array:
         size, log_failure = self._missed_law(NUMPY, seen, log_zero)
         with np.errstate(over="ignore", divide="ignore"):
             odds = np.minimum(1 / np.abs(np.expm1(-log_failure)), LARGEST_SIZE)
@@ -88,10 +89,10 @@ class Reciprocal(SizePrior):
     def draw(self, rng: np.random.Generator, least: float, count: int) -> Array:
         return np.round(np.exp(rng.uniform(math.log(least), math.log(LARGEST_SIZE), count)))
 
-    def log_marginal(self, xp: Backend, seen: Array, log_zero: Array) -> Array:
+    def log_marginal(self, xp: Backend, seen: Values, log_zero: Values) -> Array:
         return xp.zeros_like(log_zero) - xp.log(seen)
 
-    def _missed_law(self, xp: Backend, seen: Array, log_zero: Array) -> tuple[Array, Array]:
+    def _missed_law(self, xp: Backend, seen: Values, log_zero: Values) -> tuple[Values, Values]:
         return seen, log_zero
 
 
@@ -122,19 +123,19 @@ class UniformUpTo(SizePrior):
     def draw(self, rng: np.random.Generator, least: float, count: int) -> Array:
         return rng.integers(int(least), self.bound, count, endpoint=True).astype(float)
 
-    def log_marginal(self, xp: Backend, seen: Array, log_zero: Array) -> Array:
+    def log_marginal(self, xp: Backend, seen: Values, log_zero: Values) -> Array:
         within = _log_missed_cdf(xp, self.largest - seen, seen + 1.0, log_zero)
         return within - xp.log1mexp(log_zero) - math.log(self.bound)
 
-    def _missed_law(self, xp: Backend, seen: Array, log_zero: Array) -> tuple[Array, Array]:
+    def _missed_law(self, xp: Backend, seen: Values, log_zero: Values) -> tuple[Values, Values]:
         return seen + 1.0, log_zero
 
-    def missed_cdf(self, xp: Backend, missed: Array, seen: Array, log_zero: Array) -> Array:
+    def missed_cdf(self, xp: Backend, missed: Values, seen: Values, log_zero: Values) -> Array:
         room = self.largest - seen
         below = _log_missed_cdf(xp, xp.minimum(missed, room), seen + 1.0, log_zero)
         return xp.exp(below - _log_missed_cdf(xp, room, seen + 1.0, log_zero))
 
-    def draw_missed(self, rng: np.random.Generator, seen: Array, log_zero: Array) -> Array:
+    def draw_missed(self, rng: np.random.Generator, seen: Values, log_zero: Values) -> Array:
         seen, log_zero = np.broadcast_arrays(seen, log_zero)
         missed = super().draw_missed(rng, seen, log_zero)
         over = missed > self.bound - seen
@@ -185,17 +186,17 @@ class NegativeBinomial(SizePrior):
         levels = rng.uniform(below, 1, count)
         return np.maximum(self.missed_quantile(NUMPY, levels, 0.0, 0.0), least)
 
-    def log_marginal(self, xp: Backend, seen: Array, log_zero: Array) -> Array:
+    def log_marginal(self, xp: Backend, seen: Values, log_zero: Values) -> Array:
         shape = self._shape
         log_odds = math.log(self.mean / shape) + xp.log1mexp(log_zero)
         ways = xp.log_rising(xp.asarray(shape), seen) - xp.gammaln(seen + 1.0)
         return ways - seen * xp.softplus(-log_odds) - shape * xp.softplus(log_odds)
 
-    def _missed_law(self, xp: Backend, seen: Array, log_zero: Array) -> tuple[Array, Array]:
+    def _missed_law(self, xp: Backend, seen: Values, log_zero: Values) -> tuple[Values, Values]:
         return seen + self._shape, log_zero + self._log_failure
 
 
-def _log_missed_cdf(xp: Backend, missed: Array, size: Array, log_zero: Array) -> Array:
+def _log_missed_cdf(xp: Backend, missed: Values, size: Values, log_zero: Values) -> Array:
     """The negative binomial's log CDF, continued by a geometric tail where it underflows."""
     seen_chance = xp.clip(-xp.expm1(log_zero), 1e-300, 1 - 1e-16)
     direct = xp.betainc(size, missed + 1.0, seen_chance)

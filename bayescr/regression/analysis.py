@@ -2,28 +2,30 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
+from bayescr.contract import Models
 from bayescr.counts import advice
 from bayescr.counts.families import get_family
-from bayescr.counts.missed import MOST_PER_SEEN, UNBOUNDED
 from bayescr.counts.predictive import POOR_FIT
 from bayescr.errors import InputError, one_of
 from bayescr.inference import diagnostics, sensitivity
 from bayescr.inference.averaging import draw_quantiles
-from bayescr.inference.backend import Array
-from bayescr.options import Options
+from bayescr.records.analysis import Analysis
+from bayescr.records.arrays import Array, PymcModel
+from bayescr.records.draws import Draws
+from bayescr.records.estimates import Estimate
+from bayescr.records.limits import MOST_PER_SEEN, UNBOUNDED
+from bayescr.records.options import Options
+from bayescr.records.plain import Row
 from bayescr.regression import classical as horvitz_thompson
 from bayescr.regression import model as pymc_model
 from bayescr.regression import posterior
 from bayescr.regression.classical import ROBUST_METHODS, ClassicalFit, stratum_row
 from bayescr.regression.data import Register
 from bayescr.regression.likelihood import Regression
-from bayescr.results import Draws, Estimate, Result, Row
 
-DEFAULT_MODEL = "ztnb"
 FAMILY_NAMES = ("ztp", "ztgeom", "ztps", "ztnb", "ztcmp")
 
 _HANDFUL_SHARE = 1 / 3
@@ -38,7 +40,7 @@ def _regression(data: Register, name: str) -> Regression:
     return Regression.of(get_family(name), data)
 
 
-def _about_handful(data: Register, method: str, missed_per_unit: Array) -> tuple[str, ...]:
+def _about_handful(data: Register, method: str, missed_per_unit: Array | None) -> tuple[str, ...]:
     handful = max(5, data.observed // 100)
     if missed_per_unit is None or data.observed < 10 * handful:
         return ()
@@ -79,10 +81,10 @@ def _notes(data: Register) -> tuple[str, ...]:
     return (_UNSEEN_COVARIATES, *([pooling] if data.group_name else []), advice.CLOSED)
 
 
-def classical(data: Register, methods: Sequence[str] | None, options: Options) -> Result:
+def classical(data: Register, methods: Sequence[str] | None, options: Options) -> Analysis:
     fits = _classical_fits(data, methods or (*FAMILY_NAMES, *ROBUST_METHODS), options)
     handfuls = [_about_handful(data, each.estimate.method, each.missed_per_unit) for each in fits]
-    return Result(
+    return Analysis(
         data,
         tuple(each.estimate for each in fits),
         warnings=(*_about_levels(data), *next(filter(None, handfuls), ())),
@@ -94,12 +96,12 @@ def classical(data: Register, methods: Sequence[str] | None, options: Options) -
     )
 
 
-def build_model(data: Register, name: str, options: Options) -> Any:
+def build_model(data: Register, name: str, options: Options) -> PymcModel:
     model = _regression(data, name)
     return pymc_model.build(model, pymc_model.priors_for(model.family, data, options.priors))
 
 
-def compare(data: Register, *_: Any) -> Result:
+def compare(data: Register, _: Models, __: Options) -> Analysis:
     raise InputError("There is no model average with covariates; fit each family in turn.")
 
 
@@ -127,7 +129,7 @@ def _draws(model: Regression, sampled: pymc_model.Sampled, sizes: Array) -> tupl
     data, by_term = model.data, model.coefficients(sampled.free)
     terms = ["Intercept", *data.term_names]
     scalars = {name: by_term[f"({name})"] for name in model.family.parameters[1:]}
-    if data.group_name:
+    if sampled.group_sd is not None:
         scalars["group_sd"] = by_term["(group_sd)"] = sampled.group_sd
     draws = Draws.of({"N": sizes.sum(axis=-1), **scalars}, sampled.stats)
     coefficients = np.stack([by_term[term] for term in terms], axis=-1)
@@ -139,7 +141,7 @@ def _draws(model: Regression, sampled: pymc_model.Sampled, sizes: Array) -> tupl
     return draws, by_term
 
 
-def fit(data: Register, name: str, options: Options) -> Result:
+def fit(data: Register, name: str, options: Options) -> Analysis:
     model = _regression(data, name)
     if options.engine == "exact":
         raise InputError("A regression has no exact engine. Use pymc, or `classical` for speed.")
@@ -170,7 +172,7 @@ def fit(data: Register, name: str, options: Options) -> Result:
     if own.estimate.status != "ok" and not data.without_repeats:
         warnings.append(f"In the classical {name} fit, {own.estimate.note}.")
     shown = {"sensitivity": table, "strata": strata} if headline.status != "undefined" else {}
-    return Result(
+    return Analysis(
         data,
         (headline, own.estimate, *(each.estimate for each in robust)),
         {"engine": "pymc"},

@@ -6,16 +6,18 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from bayescr.counts.classical import report_missed
-from bayescr.counts.families import Family, Theta, get_family
+from bayescr.counts.families import Family, get_family
 from bayescr.counts.missed import Missed
 from bayescr.counts.mle import NO_REPEATS, limit_family, limits_of
-from bayescr.inference.backend import NUMPY, Array
+from bayescr.inference.backend import NUMPY
 from bayescr.inference.intervals import normal_score, positive_interval
 from bayescr.inference.optimise import Optimum
-from bayescr.options import Options
+from bayescr.records.arrays import Array, Theta
+from bayescr.records.estimates import Estimate
+from bayescr.records.options import Options
+from bayescr.records.plain import Row
 from bayescr.regression.data import Register
 from bayescr.regression.likelihood import Regression, RowFunction, log_missed
-from bayescr.results import Estimate, Row
 
 ROBUST_METHODS = ("chao", "zelterman")
 _HEAVIEST_UNIT = 1e6  # a unit that stands for more has a fitted rate that is running to zero
@@ -26,7 +28,7 @@ class ClassicalFit:
     estimate: Estimate
     coefficients: list[Row] = field(default_factory=list)
     strata: list[Row] = field(default_factory=list)
-    missed_per_unit: Array = None
+    missed_per_unit: Array | None = None
 
 
 def _undefined(method: str, note: str) -> ClassicalFit:
@@ -71,7 +73,7 @@ def _total(
     slopes = model.row_gradients(model.row_derivatives(missed, free)[0]) * data.units[:, None]
     from_sampling, covariance = data.units * sampling_variance(each), optimum.covariance()[0]
 
-    def over(rows: Array) -> Estimate:
+    def over(rows: Array | slice) -> Estimate:
         slope = slopes[rows].sum(axis=0)
         variance = slope @ covariance @ slope + from_sampling[rows].sum()
         total = data.units[rows] @ each[rows]

@@ -1,12 +1,11 @@
 """A register of units with covariates, with identical rows collapsed."""
 
-from dataclasses import dataclass, fields
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
-from bayescr.inference.backend import Array
-from bayescr.survey import SurveyData
+from bayescr.records.arrays import Array
+from bayescr.records.survey import SurveyData
 
 _ARRAYS = {
     "times": float,
@@ -55,6 +54,3 @@ class Register(SurveyData):
 
     def __str__(self) -> str:
         return f"{self.observed:,} units, {self.units @ self.times:,.0f} sightings; {self.formula}"
-
-    def _state(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}

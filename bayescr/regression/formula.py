@@ -1,21 +1,22 @@
 """From a table and a formula to a checked `Register`."""
 
+from __future__ import annotations
+
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
 
 import numpy as np
-import pandas as pd
-from formulaic import Formula, model_matrix
-from formulaic.errors import FormulaicError
 
-from bayescr.counts.data import LARGEST_COUNT, MOST_UNITS, ZERO_ROW
 from bayescr.errors import InputError, one_of
-from bayescr.inference.backend import Array
-from bayescr.io.sheet import Sheet
-from bayescr.io.sources import open_sheet
+from bayescr.lazy import formulaic, pd
+from bayescr.reading.offers import Offer, Request
+from bayescr.reading.sheet import Sheet
+from bayescr.records.arrays import Array
+from bayescr.records.limits import LARGEST_COUNT, MOST_UNITS, ZERO_ROW
+from bayescr.records.survey import labelled
 from bayescr.regression.data import Register
 
 MOST_TERMS = 200
@@ -44,7 +45,7 @@ def _summands(text: str) -> list[str]:
     return [term.strip() for term in terms]
 
 
-def _split(formula: Any) -> _Parts:
+def _split(formula: str) -> _Parts:
     sides = formula.split("~") if isinstance(formula, str) else []
     if len(sides) != 2 or not all(side.strip() for side in sides):
         raise InputError(f"Write the formula as 'count ~ age + region', not {formula!r}.")
@@ -82,9 +83,11 @@ def _evaluate(expression: str, rows: pd.DataFrame) -> pd.DataFrame:
     try:
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")
-            matrix = model_matrix(Formula(expression), rows, context={}, na_action="ignore")
+            matrix = formulaic.model_matrix(
+                formulaic.Formula(expression), rows, context={}, na_action="ignore"
+            )
         matrix = pd.DataFrame(matrix).astype(float)
-    except (FormulaicError, SyntaxError, TypeError, ValueError) as error:
+    except (formulaic.errors.FormulaicError, SyntaxError, TypeError, ValueError) as error:
         raise InputError(f"Cannot evaluate {expression!r}: {str(error).splitlines()[0]}") from None
     for name in matrix.columns[~np.isfinite(matrix).all()]:
         raise InputError(f"The term {name} is not finite for some units; is it the log of 0?")
@@ -96,7 +99,7 @@ def _refuse_collinear(terms: pd.DataFrame) -> None:
     norms = np.linalg.norm(centred, axis=0)
     for name in terms.columns[norms <= 1e-12 * np.linalg.norm(terms, axis=0)]:
         raise InputError(f"The term {name} is the same for every unit. Remove it from the formula.")
-    triangle: Array = np.linalg.qr(centred / norms, mode="r")
+    triangle = np.asarray(np.linalg.qr(centred / norms, mode="r"))
     for index, name in enumerate(terms.columns):
         if index >= len(triangle) or abs(triangle[index, index]) < 1e-7:
             mix = np.linalg.lstsq(triangle[:index, :index], triangle[:index, index], rcond=None)[0]
@@ -146,7 +149,9 @@ def _levels_lacking(rows: pd.DataFrame, names: list[str], wanted: Array) -> list
     return lacking
 
 
-def _collapse(sheet: Sheet, response: str, weights: str | None, used: dict[str, bool]) -> Any:
+def _collapse(
+    sheet: Sheet, response: str, weights: str | None, used: dict[str, bool]
+) -> tuple[pd.DataFrame, Array, Array]:
     """Distinct rows of the `used` columns (True: keep as labels), their counts and their units."""
     times = sheet.whole_numbers(response, most=LARGEST_COUNT)
     units = sheet.whole_numbers(weights, most=MOST_UNITS) if weights else np.ones(len(times))
@@ -164,11 +169,16 @@ def _collapse(sheet: Sheet, response: str, weights: str | None, used: dict[str, 
     return covariates, rows["times"].to_numpy(), rows["units"].to_numpy()
 
 
+def offers(request: Request) -> Iterator[Offer]:
+    if formula := request.formula:
+        reader = partial(register_from, request.sheet, formula.text, formula.weights, formula.by)
+        yield Offer("units", reader, is_certain=True)
+
+
 def register_from(
-    table: Any, formula: str, weights: str | None, by: str | Sequence[str] | None
+    table: Sheet, formula: str, weights: str | None, by: str | Sequence[str] | None
 ) -> Register:
-    parts = _split(formula)
-    sheet = (table if isinstance(table, Sheet) else open_sheet(table)).without_total()
+    parts, sheet = _split(formula), table.without_total()
     strata = list(dict.fromkeys([by] if isinstance(by, str) else by or []))
     mentioned = [name.strip("`") for name in re.findall(_NAME, formula)]
     sheet = sheet.spelled_as([*mentioned, parts.response, *strata, weights or ""])
@@ -208,4 +218,4 @@ def register_from(
         _levels_lacking(rows, list(dict.fromkeys(fixed)), times == 2),
     )
     layout = "one row per unit" if weights is None else "weighted rows"
-    return register._from(layout, *sheet.notes, files=sheet.files)
+    return labelled(register, layout, *sheet.notes, files=sheet.files)

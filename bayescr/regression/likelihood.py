@@ -4,21 +4,22 @@ The free vector holds the family's own free coordinates, which describe a unit w
 covariates, then one coefficient for each scaled term.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from bayescr.counts.families import Family, Theta
+from bayescr.counts.families import Family
 from bayescr.counts.mle import search_box
-from bayescr.inference.backend import NUMPY, Array, Backend
+from bayescr.inference.backend import NUMPY, Backend
 from bayescr.inference.optimise import Objective, Optimum, derivatives, maximise
+from bayescr.records.arrays import Array, Columns, Theta, Values
 from bayescr.regression.data import Register
 
 RowFunction = Callable[[Theta, Array], Array]  # of each row's parameters, and the row numbers
 
 
-def row_theta(xp: Backend, family: Family, free: Sequence[Array], predictor: Array) -> Theta:
+def row_theta(xp: Backend, family: Family, free: Columns, predictor: Array) -> Theta:
     theta, rate = family.from_free(xp, free)[0], family.parameters[0]
     return theta | {rate: theta[rate] * xp.exp(family.rate_sign * predictor)}
 
@@ -56,7 +57,7 @@ class Regression:
     def predictor(self, free: Array) -> Array:
         return self.terms @ free[self.family.dimension :] + self.offset
 
-    def theta(self, free: Array, effects: Array = 0.0) -> Theta:
+    def theta(self, free: Array, effects: Values = 0.0) -> Theta:
         own = free[: self.family.dimension]
         return row_theta(NUMPY, self.family, own, self.predictor(free) + effects)
 
@@ -65,7 +66,9 @@ class Regression:
             NUMPY, self.family, self.data.times[rows], theta
         )
 
-    def row_derivatives(self, function: RowFunction, free: Array, effects: Array = 0.0) -> Array:
+    def row_derivatives(
+        self, function: RowFunction, free: Array, effects: Values = 0.0
+    ) -> tuple[Array, Array]:
         """Each row's gradient and Hessian in the family's coordinates and its own predictor."""
         rows = np.arange(len(self.offset))
         own = np.tile(free[: self.family.dimension], (len(rows), 1))
@@ -91,7 +94,9 @@ class Regression:
             total = np.array([function(self.theta(free), rows).sum() for free in points])
             return total + (log_prior(points) if log_prior else 0)
 
-        def differentiate(_: Objective, points: Array, numbers: Array, __: Array) -> Array:
+        def differentiate(
+            _: Objective, points: Array, numbers: Array, __: Array
+        ) -> tuple[Array, Array]:
             slope, bend = self.row_derivatives(function, points[0])
             cross = bend[:, :own, own].T @ self.terms
             between_terms = self.terms.T @ (bend[:, own, own, None] * self.terms)

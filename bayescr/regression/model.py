@@ -2,27 +2,27 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from bayescr.counts.families import Family
 from bayescr.counts.sampling import draw_seen
 from bayescr.inference import coordinates, nuts
-from bayescr.inference.backend import NUMPY, Array, Backend, symbolic
+from bayescr.inference.backend import NUMPY, Backend, symbolic
 from bayescr.inference.prior_choice import choose_priors
-from bayescr.inference.priors import HalfNormal, Normal
-from bayescr.options import Options
+from bayescr.inference.priors import HalfNormal, Normal, Prior, Priors
+from bayescr.records.arrays import Array, PymcModel, Size
+from bayescr.records.options import GivenPriors, Options
 from bayescr.regression.data import Register
 from bayescr.regression.likelihood import Regression, log_missed, log_truncated, row_theta
 
 
-def priors_for(family: Family, data: Register, given: Mapping[str, Any] | None) -> dict[str, Any]:
+def priors_for(family: Family, data: Register, given: GivenPriors) -> Priors:
     pooling = {"group_sd": HalfNormal(1)} if data.group_name else {}
     return choose_priors({**family.priors, "coefficients": Normal(0, 1.5), **pooling}, given)
 
 
-def log_prior(xp: Backend, family: Family, priors: Mapping[str, Any], free: Array) -> Array:
+def log_prior(xp: Backend, family: Family, priors: Priors, free: Array) -> Array:
     theta, log_jacobian = family.from_free(xp, [free[..., i] for i in range(family.dimension)])
     slopes = priors["coefficients"].log_density(xp, free[..., family.dimension :]).sum(axis=-1)
     return family.log_prior(xp, theta, priors) + log_jacobian + slopes
@@ -51,7 +51,7 @@ def _group_frame(xp: Backend, inputs: Mapping[str, Array], spread: Array) -> tup
     return variance * inputs["group_pull"], xp.sqrt(variance)
 
 
-def _group_effects(prior: Any, data: Mapping[str, Array], groups: int) -> Array:
+def _group_effects(prior: Prior, data: Mapping[str, Array], groups: int) -> Array:
     """Normal(0, group_sd) effects less their mean, so that they do not trade with the intercept."""
     import pymc as pm
 
@@ -69,7 +69,7 @@ def _group_effects(prior: Any, data: Mapping[str, Array], groups: int) -> Array:
     return effects - mean
 
 
-def _inputs(model: Regression, priors: Mapping[str, Any]) -> dict[str, Array]:
+def _inputs(model: Regression, priors: Priors) -> dict[str, Array]:
     mode = model.maximise(
         model.log_likelihood, lambda at: log_prior(NUMPY, model.family, priors, at)
     )
@@ -84,9 +84,7 @@ def _inputs(model: Regression, priors: Mapping[str, Any]) -> dict[str, Array]:
     }
 
 
-def _build(
-    model: Regression, priors: Mapping[str, Any], inputs: dict[str, Array], named: bool
-) -> Any:
+def _build(model: Regression, priors: Priors, inputs: dict[str, Array], named: bool) -> PymcModel:
     import pymc as pm
 
     xp, family, own = symbolic(), model.family, model.family.dimension
@@ -102,7 +100,7 @@ def _build(
         theta = dict(zip(family.parameters, values, strict=True))
         return units * log_truncated(xp, family, xp.asarray(value), theta)
 
-    def random(units: Array, *values: Array, rng: Any = None, size: Any = None) -> Array:
+    def random(units: Array, *values: Array, rng: np.random.Generator, size: Size = None) -> Array:
         theta = dict(zip(family.parameters, values, strict=True))
         return draw_seen(rng, family, np.shape(units) if size is None else tuple(size), theta)
 
@@ -138,7 +136,7 @@ def _build(
     return built
 
 
-def build(model: Regression, priors: Mapping[str, Any]) -> Any:
+def build(model: Regression, priors: Priors) -> PymcModel:
     with nuts.quiet_backend():
         return _build(model, priors, _inputs(model, priors), named=True)
 
@@ -147,11 +145,11 @@ def build(model: Regression, priors: Mapping[str, Any]) -> Any:
 class Sampled:
     free: Array  # chains × draws × dimension
     effects: Array  # chains × draws × groups; a single zero without groups
-    group_sd: Array
+    group_sd: Array | None
     stats: dict[str, Array]
 
 
-def sample(model: Regression, priors: Mapping[str, Any], options: Options) -> Sampled:
+def sample(model: Regression, priors: Priors, options: Options) -> Sampled:
     inputs, groups = _inputs(model, priors), len(model.data.group_labels)
     chains = nuts.sample(
         ("regression", model.family.name, model.dimension, groups, *priors.items()),

@@ -1,17 +1,17 @@
 """From draws of a regression to N by stratum, its sensitivity and predictive frequencies."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 
-from bayescr.counts.families import Theta
 from bayescr.counts.likelihood import Tables, cell_log_chances
 from bayescr.counts.predictive import Bins, Predictive
 from bayescr.inference.averaging import draw_quantiles, normalised
-from bayescr.inference.backend import NUMPY, Array
+from bayescr.inference.backend import NUMPY
+from bayescr.inference.priors import Priors
 from bayescr.inference.sensitivity import STRETCHES
 from bayescr.inference.size_priors import Reciprocal
+from bayescr.records.arrays import Array, Numbers, Theta
 from bayescr.regression.likelihood import Regression, log_missed
 from bayescr.regression.model import Sampled, log_prior
 
@@ -47,7 +47,7 @@ def stratum_sizes(
 
 
 def stretched_quantiles(
-    model: Regression, priors: Mapping[str, Any], sampled: Sampled, sizes: Array, levels: Array
+    model: Regression, priors: Priors, sampled: Sampled, sizes: Array, levels: Numbers
 ) -> list[Array]:
     """Quantiles of N under each stretch of the priors, by reweighting the draws."""
     density = log_prior(NUMPY, model.family, priors, sampled.free)
@@ -66,7 +66,7 @@ def predictive(rng: np.random.Generator, model: Regression, sampled: Sampled) ->
     for theta in _row_thetas(
         model, sampled, max(1, sampled.free[..., 0].size // _PREDICTIVE_DRAWS)
     ):
-        closed = np.exp(cell_log_chances(NUMPY, model.family, theta, Tables(starts[:-1], None))[0])
+        closed = np.exp(cell_log_chances(NUMPY, model.family, theta, Tables.blank(starts[:-1]))[0])
         chances = np.column_stack([closed, np.maximum(1 - closed.sum(axis=1), 0)])
         chances /= chances.sum(axis=1, keepdims=True)
         expected.append(data.units @ chances)

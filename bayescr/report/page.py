@@ -8,19 +8,21 @@ from pathlib import Path
 from typing import Any
 
 from bayescr import progress
+from bayescr.contract import Design
+from bayescr.display import style
+from bayescr.display.text import printable
 from bayescr.errors import one_of
 from bayescr.inference.diagnostics import in_words
-from bayescr.io.output import PathLike, atomic
-from bayescr.report import content, plots, style
+from bayescr.lazy import plt
+from bayescr.records.analysis import Analysis
+from bayescr.report import content, plots
 from bayescr.report.methods import methods_paragraph
-from bayescr.results import Result
+from bayescr.saving.output import PathLike, atomic
 
 IMAGE_FORMATS = (".png", ".pdf", ".svg")
 
 
 def _render(axes: Any, target: Any, image_format: str, dpi: int) -> None:
-    import matplotlib.pyplot as plt
-
     figure = style.figure_of(axes)
     try:
         figure.savefig(target, format=image_format, dpi=dpi)
@@ -37,36 +39,36 @@ def write_plot(axes: Any, path: PathLike, *, overwrite: bool, inputs: Iterable[s
         _render(axes, temporary, image_format(path), 200)
 
 
-def _figures(result: Result) -> list[dict[str, str]]:
-    figures, kinds = [], plots.available(result)
+def _figures(result: Analysis, design: Design[Any]) -> list[dict[str, str]]:
+    figures, kinds = [], plots.available(result, design)
     with progress.task("Drawing the report", len(kinds)) as advance:
-        for kind in kinds:
+        for kind, plot in kinds.items():
             image = io.BytesIO()
-            _render(result.plot(kind), image, "png", 140)
+            _render(plot.draw(result, None), image, "png", 140)
             encoded = base64.b64encode(image.getvalue()).decode()
-            figures.append({"kind": kind, "png": encoded, "caption": plots.PLOTS[kind][2]})
+            figures.append({"kind": kind, "png": encoded, "caption": plot.caption})
             advance()
     return figures
 
 
-def write_page(result: Result, path: PathLike, *, overwrite: bool) -> None:
+def write_page(result: Analysis, design: Design[Any], path: PathLike, *, overwrite: bool) -> None:
     import jinja2
 
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined
     )
-    environment.filters["printable"] = content.printable
+    environment.filters["printable"] = printable
     source = resources.files("bayescr.report").joinpath("page.html").read_text(encoding="utf-8")
-    methods, references = methods_paragraph(result)
-    with atomic(path, overwrite=overwrite, inputs=result.data._files) as temporary:
+    methods, references = methods_paragraph(result, design)
+    with atomic(path, overwrite=overwrite, inputs=result.data.files) as temporary:
         page = environment.from_string(source).render(
             result=result,
             data=content.data_line(result),
-            answer=content.answer(result),
+            answer=content.answer(result, design),
             main=content.main_table(result),
             estimate_notes=content.estimate_notes(result),
-            tables=content.further_tables(result),
-            figures=_figures(result),
+            tables=content.further_tables(result, design),
+            figures=_figures(result, design),
             diagnostics=in_words(result.diagnostics),
             methods=methods,
             references=references,

@@ -2,21 +2,20 @@
 
 from collections.abc import Sequence
 from itertools import cycle
-from typing import Any
 
 import numpy as np
 
+from bayescr.display import style
 from bayescr.errors import one_of
-from bayescr.inference.backend import Array
-from bayescr.report import style
-from bayescr.study.findings import ALLOWED_ERRORS, Finding
-from bayescr.study.scoring import MEASURES
+from bayescr.lazy import pd
+from bayescr.records.arrays import Array
+from bayescr.records.findings import ALLOWED_ERRORS, Finding
+from bayescr.records.simulation import MEASURES
 
 _MOST_LABELS = 24
 
 
-def plot_study(study: Any, measures: Sequence[str] | None) -> Any:
-    table = study.table
+def plot_study(table: "pd.DataFrame", ci_prob: float, measures: Sequence[str] | None) -> Array:
     chosen = [one_of(name, MEASURES, "measure") for name in measures or MEASURES]
     keys = list(zip(table["population"], table["size"], strict=True))
     scenarios = {key: at for at, key in enumerate(dict.fromkeys(keys), start=1)}
@@ -45,7 +44,7 @@ def plot_study(study: Any, measures: Sequence[str] | None) -> Any:
                 label=style.literal(name),
             )
         ax.axvline(
-            study.ci_prob if measure == "coverage" else 0,
+            ci_prob if measure == "coverage" else 0,
             color=style.MUTED,
             linewidth=0.8,
             zorder=0,
@@ -66,7 +65,7 @@ def plot_study(study: Any, measures: Sequence[str] | None) -> Any:
     return axes
 
 
-def plot_findings(findings: Sequence[Finding]) -> Any:
+def plot_findings(findings: Sequence[Finding]) -> Array:
     checks = list(dict.fromkeys(each.check for each in findings))
     axes = style.panels(len(checks), 2, (6.4, 3.6))
     for ax, check in zip(axes, checks, strict=True):
@@ -87,7 +86,7 @@ def plot_findings(findings: Sequence[Finding]) -> Any:
     return axes
 
 
-def plot_ranks(ranks: dict[str, dict[str, Array]], count: int) -> Any:
+def plot_ranks(ranks: dict[str, dict[str, Array]], count: int) -> Array:
     """The ranks' empirical CDF less the uniform one, in Kolmogorov's 99% band."""
     axes, levels = style.panels(len(ranks), 3, (3.9, 2.5)), np.arange(count + 1) / count
     for ax, (model, quantities) in zip(axes, ranks.items(), strict=True):

@@ -1,16 +1,16 @@
 """Studies, checks and plans as text."""
 
-from typing import Any
-
-from bayescr.report.content import Column, make_table, whole
+from bayescr.display.formats import whole
+from bayescr.display.tables import Column, make_table
+from bayescr.records.findings import ALLOWED_ERRORS
+from bayescr.records.plain import Row
 from bayescr.report.terminal import paragraph, table_text
-from bayescr.study.findings import ALLOWED_ERRORS
 
 _three = "{:z.3f}".format
 
 
-def study_text(study: Any) -> str:
-    rows = study.to_dict()["results"]
+def study_text(study: Row) -> str:
+    rows = study["results"]
     replicates = rows[0]["replicates"]
     shown = {
         "bias": "bias",
@@ -30,12 +30,12 @@ def study_text(study: Any) -> str:
         ("estimator", "estimator", str),
         *((name, heading, format) for name, heading in shown.items()),
     ]
-    scenarios: dict[str, list[Any]] = {}
+    scenarios: dict[str, list[Row]] = {}
     for row in rows:
         scenarios.setdefault(f"{row['population']}, N = {row['size']:,}", []).append(row)
     how = "Figures are exact, given at least one recapture."
     if replicates:
-        how = f"± is one Monte Carlo error, from {replicates:,} replicates. Seed: {study.seed}."
+        how = f"± is one Monte Carlo error, from {replicates:,} replicates. Seed: {study['seed']}."
     closing = (
         f"Bias, RMSE and width are shares of N, over the replicates that gave an estimate. {how}"
     )
@@ -45,8 +45,8 @@ def study_text(study: Any) -> str:
     return "\n\n".join([*tables, paragraph(closing)])
 
 
-def checks_text(checks: Any) -> str:
-    rows = checks.to_dict()["checks"]
+def checks_text(checks: Row) -> str:
+    rows = checks["checks"]
     number = "{:z.4f}".format
     columns: list[Column] = [
         ("check", "check", str),
@@ -63,11 +63,11 @@ def checks_text(checks: Any) -> str:
     for row in rows:
         allowed = f" (allowance {row['allowance']:g})" if row["allowance"] else ""
         row["verdict"] = ("ok" if row["passed"] else "FAILED") + allowed
-    closing = paragraph(f"{verdict} {rule} Seed: {checks.seed}.")
+    closing = paragraph(f"{verdict} {rule} Seed: {checks['seed']}.")
     return f"{table_text(make_table('', columns, rows))}\n\n{closing}"
 
 
-def plan_text(plan: dict[str, Any]) -> str:
+def plan_text(plan: Row) -> str:
     designs: list[Column] = [
         ("marked", "marked", whole),
         ("caught", "caught", whole),

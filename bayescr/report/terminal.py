@@ -4,11 +4,14 @@ import io
 import shutil
 import textwrap
 from collections.abc import Iterable
+from typing import Any
 
+from bayescr.contract import Design
+from bayescr.display.tables import Table
+from bayescr.display.text import printable
 from bayescr.inference.diagnostics import in_words
+from bayescr.records.analysis import Analysis
 from bayescr.report import content
-from bayescr.report.content import Table, printable
-from bayescr.results import Result
 
 
 def paragraph(text: str, lead: str = "") -> str:
@@ -47,7 +50,7 @@ def warning_text(warnings: Iterable[str]) -> str:
     return "\n".join(paragraph(warning, "Warning: ") for warning in warnings)
 
 
-def as_text(result: Result, *, with_warnings: bool = True) -> str:
+def as_text(result: Analysis, design: Design[Any], *, with_warnings: bool = True) -> str:
     seed = result.settings["seed"]
     closing = [in_words(result.diagnostics), *result.notes]
     if result.priors and "weights" not in result.tables:
@@ -56,10 +59,12 @@ def as_text(result: Result, *, with_warnings: bool = True) -> str:
         closing.append(f"Seed: {seed}.")
     blocks = [
         warning_text(result.warnings) if with_warnings else "",
-        paragraph(f"Data: {content.data_line(result)}") + "\n" + paragraph(content.answer(result)),
+        paragraph(f"Data: {content.data_line(result)}")
+        + "\n"
+        + paragraph(content.answer(result, design)),
         table_text(content.main_table(result)),
         "\n".join(paragraph(note, "* ") for note in content.estimate_notes(result)),
-        *map(table_text, content.further_tables(result, brief=True)),
+        *map(table_text, content.further_tables(result, design, brief=True)),
         "\n".join(paragraph(text, "- ") for text in closing if text),
     ]
     return "\n\n".join(filter(None, blocks))

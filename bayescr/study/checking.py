@@ -4,21 +4,20 @@ import math
 import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from bayescr import registry
 from bayescr.errors import InputError, one_of, whole_number
-from bayescr.inference.backend import Array
-from bayescr.options import ENGINES, settle_seed
-from bayescr.results import Row, plain
-from bayescr.study import calibration, track_checks
-from bayescr.study.findings import Finding
+from bayescr.lazy import pd
+from bayescr.records.arrays import Array
+from bayescr.records.findings import Finding
+from bayescr.records.options import ENGINES, settle_seed
+from bayescr.records.plain import Row, plain
+from bayescr.report.study_plots import plot_findings, plot_ranks
+from bayescr.report.study_tables import checks_text
+from bayescr.study import calibration
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-SUITES = ("tracks", "calibration")
 _DIVERGENT_ALLOWANCE = 0.002
 
 
@@ -36,8 +35,6 @@ class Checks:
 
     @property
     def table(self) -> "pd.DataFrame":
-        import pandas as pd
-
         return pd.DataFrame(self.to_dict()["checks"])
 
     def to_dict(self) -> Row:
@@ -47,10 +44,8 @@ class Checks:
         ]
         return plain({"passed": self.passed, "seed": self.seed, "checks": rows})
 
-    def plot(self) -> Any:
+    def plot(self) -> Array:
         """The discrepancies or, for a calibration, the rank plots; returns the axes."""
-        from bayescr.report.study_plots import plot_findings, plot_ranks
-
         return (
             plot_ranks(self._ranks, calibration.RANKS)
             if self._ranks
@@ -58,9 +53,7 @@ class Checks:
         )
 
     def __repr__(self) -> str:
-        from bayescr.report.study_tables import checks_text
-
-        return checks_text(self)
+        return checks_text(self.to_dict())
 
 
 def rank_findings(model: str, quantity: str, ranks: Array) -> Iterator[Finding]:
@@ -96,21 +89,16 @@ def check(
         The engine that fits the simulated track surveys. Calibration always uses NUTS.
     """
     seed, replicates = settle_seed(seed), whole_number(replicates, "replicates", least=10)
-    if one_of(suite, SUITES, "suite") == "tracks":
+    suites = {name: run for design in registry.every() for name, run in design.checks.items()}
+    if one_of(suite, [*suites, "calibration"], "suite") in suites:
         if models:
             raise InputError("Models are chosen only for `check calibration`.")
-        rng = np.random.default_rng(seed)
-        findings = (
-            *track_checks.law_of_crossings(rng),
-            *track_checks.law_of_lengths(rng),
-            *track_checks.chord_moments(rng),
-            *track_checks.recovery(rng, replicates, one_of(engine, ENGINES, "engine")),
-        )
-        return Checks(findings, seed)
-    names = [models] if isinstance(models, str) else models or list(calibration.TRIALS)
+        rng, engine = np.random.default_rng(seed), one_of(engine, ENGINES, "engine")
+        return Checks(tuple(suites[suite](rng, replicates, engine)), seed)
+    names = [models] if isinstance(models, str) else models or list(calibration.trials())
     found: list[Finding] = []
     ranks = {}
-    for name in [one_of(name, calibration.TRIALS, "model to calibrate") for name in names]:
+    for name in [one_of(name, calibration.trials(), "model to calibrate") for name in names]:
         rng = np.random.default_rng([seed, zlib.crc32(name.encode())])
         ranks[name], divergent = calibration.calibrate(name, replicates, rng)
         for quantity, each in ranks[name].items():

@@ -4,20 +4,20 @@ import json
 import time
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from bayescr.errors import InputError
-from bayescr.inference.backend import Array
-from bayescr.io.output import PathLike, atomic, check_output
+from bayescr.records.arrays import Array
+from bayescr.records.plain import Row
+from bayescr.saving.output import PathLike, atomic, check_output
 
 # Format 2 differs only in meaning: in format 1, "average" is what is now "family-average".
 FORMAT_VERSION = 2
 _SECONDS_BETWEEN_WRITES = 2.0
 
 
-def read_checkpoint(path: PathLike | None) -> dict[str, Any]:
+def read_checkpoint(path: PathLike | None) -> Row:
     if path is None:
         return {}
     check_output(path, overwrite=True)
@@ -38,7 +38,7 @@ def read_checkpoint(path: PathLike | None) -> dict[str, Any]:
     return saved
 
 
-def version_of(saved: dict[str, Any]) -> int:
+def version_of(saved: Row) -> int:
     return int(saved.get("bayescr_study_format", FORMAT_VERSION))
 
 
@@ -46,7 +46,7 @@ def version_of(saved: dict[str, Any]) -> int:
 class Tally:
     """The sums over the first `done` batches. Adding them in order keeps results identical."""
 
-    study: dict[str, Any]
+    study: Row
     path: PathLike | None
     # Replaced as a whole, so that an interruption never sees a batch half added.
     state: tuple[int, Array, list[str]]
@@ -56,9 +56,9 @@ class Tally:
     @classmethod
     def start(
         cls,
-        study: dict[str, Any],
+        study: Row,
         path: PathLike | None,
-        saved: dict[str, Any],
+        saved: Row,
         shape: tuple[int, ...],
     ) -> "Tally":
         if not saved:

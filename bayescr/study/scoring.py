@@ -4,19 +4,11 @@ import math
 
 import numpy as np
 
-from bayescr.inference.backend import Array
-from bayescr.results import Row
-from bayescr.study.estimators import Estimates
+from bayescr.records.arrays import Array
+from bayescr.records.plain import Row
+from bayescr.records.simulation import Estimates
 
 SUMS = 13
-MEASURES = {
-    "bias": "Relative bias",
-    "variance": "Relative variance",
-    "rmse": "Relative RMSE",
-    "coverage": "Interval coverage",
-    "width": "Interval width over N",
-    "no_estimate": "Share with no estimate",
-}
 
 
 def sums(estimates: Estimates, size: int) -> Array:

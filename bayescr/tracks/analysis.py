@@ -2,20 +2,25 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
+from bayescr.contract import Models
 from bayescr.errors import InputError, one_of
 from bayescr.inference import diagnostics, sensitivity
 from bayescr.inference.averaging import draw_quantiles, normalised
-from bayescr.inference.backend import Array
-from bayescr.options import Options
-from bayescr.results import Draws, Estimate, Result, Row
+from bayescr.inference.priors import Priors
+from bayescr.records.analysis import Analysis
+from bayescr.records.arrays import Array, PymcModel
+from bayescr.records.draws import Draws
+from bayescr.records.estimates import Estimate
+from bayescr.records.options import GivenPriors, Options
+from bayescr.records.plain import Row
 from bayescr.tracks import classical as hayashi
 from bayescr.tracks import likelihood, quadrature
-from bayescr.tracks.crossing_law import PAPER_PRIORS, CrossingPrior
+from bayescr.tracks.crossing_law import PAPER_PRIORS, CrossingPrior, joint_chances
 from bayescr.tracks.data import Traces, TrackSurvey
+from bayescr.tracks.model import build, sample
 from bayescr.tracks.quadrature import Variant
 
 DEFAULT_MODEL = "rst"
@@ -46,7 +51,7 @@ def _about_plots(survey: TrackSurvey) -> list[str]:
     return warnings
 
 
-def classical(survey: TrackSurvey, methods: Sequence[str] | None, options: Options) -> Result:
+def classical(survey: TrackSurvey, methods: Sequence[str] | None, options: Options) -> Analysis:
     if options.interval == "bootstrap":
         raise InputError("Track surveys have lognormal and wald intervals, but no bootstrap.")
     applies = (True, survey.traces and survey.collar_lengths_m, survey.removal)
@@ -64,7 +69,7 @@ def classical(survey: TrackSurvey, methods: Sequence[str] | None, options: Optio
         )
     if verdict := hayashi.agreement(survey, options.ci_prob):
         (notes if verdict[0] else warnings).append(verdict[1])
-    return Result(
+    return Analysis(
         survey,
         tuple(hayashi.estimate(survey, name, options) for name in chosen),
         warnings=tuple(warnings),
@@ -73,20 +78,18 @@ def classical(survey: TrackSurvey, methods: Sequence[str] | None, options: Optio
     )
 
 
-def _priors(survey: TrackSurvey, name: str, given: Mapping[str, Any] | None) -> dict[str, Any]:
+def _priors(survey: TrackSurvey, name: str, given: GivenPriors) -> Priors:
     one_of(name, [DEFAULT_MODEL], "model for snow tracks")
     if not (survey.has_nightly or survey.plots):
         raise InputError("The rst model needs plots, traces or collars; use `classical` here.")
     return likelihood.priors_for(survey, given)
 
 
-def build_model(survey: TrackSurvey, name: str, options: Options) -> Any:
-    from bayescr.tracks.model import build
-
+def build_model(survey: TrackSurvey, name: str, options: Options) -> PymcModel:
     return build(survey, _priors(survey, name, options.priors))
 
 
-def _estimate(method: str, survey: TrackSurvey, sizes: Array, options: Options) -> Estimate:
+def _estimate(method: str, survey: TrackSurvey, sizes: Array | None, options: Options) -> Estimate:
     if sizes is None:
         needs = "traces or collars" if survey.has_total else "plots or a total track length"
         return Estimate(method, "bayesian", status="undefined", note=f"N needs {needs} too")
@@ -125,7 +128,7 @@ def _trace_rows(traces: Traces, prior: CrossingPrior, posterior: Mapping[str, Ar
 
 def _about_crossings(traces: Traces, prior: CrossingPrior) -> tuple[str, ...]:
     largest = max(traces.crossings)
-    beyond = 1 - prior._joint(np.arange(largest))[1:].sum() if largest > 1 else 1
+    beyond = 1 - joint_chances(prior, np.arange(largest))[1:].sum() if largest > 1 else 1
     if beyond * np.count_nonzero(traces.crossings) > 0.01 or largest == 0:
         return ()
     return (f"k = {largest} is very unlikely under the prior {prior} on K. Try a wider range.",)
@@ -146,11 +149,11 @@ def _paper_priors(survey: TrackSurvey) -> list[CrossingPrior]:
     if survey.traces is None:
         return []
     met = np.array(survey.traces.crossings)
-    return [prior for prior in PAPER_PRIORS if prior._joint(met).sum(axis=1).min() > 1e-200]
+    return [prior for prior in PAPER_PRIORS if joint_chances(prior, met).sum(axis=1).min() > 1e-200]
 
 
 def _across_priors(
-    survey: TrackSurvey, priors: Mapping[str, Any], options: Options
+    survey: TrackSurvey, priors: Priors, options: Options
 ) -> tuple[dict[str, Array], dict[str, list[Row]]]:
     """Exact draws under the stretched priors, then under the paper's priors on K."""
     paper, own = _paper_priors(survey), len(sensitivity.STRETCHES)
@@ -173,13 +176,11 @@ def _across_priors(
     return draws, tables
 
 
-def _fit(survey: TrackSurvey, name: str, options: Options) -> tuple[Result, dict[str, Array]]:
+def _fit(survey: TrackSurvey, name: str, options: Options) -> tuple[Analysis, dict[str, Array]]:
     priors, base = _priors(survey, name, options.priors), classical(survey, None, options)
     every, tables = _across_priors(survey, priors, options)
     stats: Row = {}
     if options.engine == "pymc":
-        from bayescr.tracks.model import sample
-
         posterior, stats = sample(survey, priors, options)
         headline = _estimate(name, survey, posterior.get("N"), options)
         checked = diagnostics.of_chains(posterior, stats)
@@ -197,7 +198,7 @@ def _fit(survey: TrackSurvey, name: str, options: Options) -> tuple[Result, dict
         tables["traces"] = _trace_rows(survey.traces, priors["K"], posterior)
         warnings += _about_crossings(survey.traces, priors["K"])
     removal = ("The posterior does not use the removal; thh does.",) if survey.removal else ()
-    result = Result(
+    result = Analysis(
         survey,
         (diagnostics.withdraw_if_failed(headline, checked), *base.estimates),
         {"engine": "pymc" if stats else "exact"},
@@ -211,11 +212,11 @@ def _fit(survey: TrackSurvey, name: str, options: Options) -> tuple[Result, dict
     return result, every
 
 
-def fit(survey: TrackSurvey, name: str, options: Options) -> Result:
+def fit(survey: TrackSurvey, name: str, options: Options) -> Analysis:
     return _fit(survey, name, options)[0]
 
 
-def compare(survey: TrackSurvey, _: None, options: Options) -> Result:
+def compare(survey: TrackSurvey, _: Models, options: Options) -> Analysis:
     """The posterior under each of the paper's priors on K, and their average by evidence."""
     result, every = _fit(survey, DEFAULT_MODEL, options)
     rows = result.tables.get("crossing_priors")
@@ -223,7 +224,7 @@ def compare(survey: TrackSurvey, _: None, options: Options) -> Result:
         return result
     sizes = every["N"][-len(rows) :]
     rng = np.random.default_rng([options.seed, 1])
-    picked = rng.choice(len(rows), sizes.shape[1], p=[row["weight"] for row in rows])
+    picked = rng.choice(np.arange(len(rows)), sizes.shape[1], p=[row["weight"] for row in rows])
     mixed = {
         name: values[picked - len(rows), np.arange(len(picked))] for name, values in every.items()
     }
@@ -244,5 +245,5 @@ def compare(survey: TrackSurvey, _: None, options: Options) -> Result:
         diagnostics=diagnostics.of_independent(options.total_draws),
         warnings=(*result.warnings, *diagnostics.troubles(result.diagnostics)),
         notes=(note, *result.notes),
-        _draws=Draws.of({name: x[None, : options.total_draws] for name, x in mixed.items()}, {}),
+        draws=Draws.of({name: x[None, : options.total_draws] for name, x in mixed.items()}, {}),
     )

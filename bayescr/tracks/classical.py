@@ -6,10 +6,11 @@ from itertools import combinations
 
 import numpy as np
 
-from bayescr.inference.backend import Array
 from bayescr.inference.intervals import normal_score, positive_interval
-from bayescr.options import Options
-from bayescr.results import Estimate, Row
+from bayescr.records.arrays import Array
+from bayescr.records.estimates import Estimate
+from bayescr.records.options import Options
+from bayescr.records.plain import Row
 from bayescr.tracks import intgep
 from bayescr.tracks.data import Plots, Removal, Traces, TrackSurvey
 

@@ -10,12 +10,11 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
 from bayescr.errors import InputError, one_of, positive_number, whole_number
-from bayescr.inference.backend import Array
+from bayescr.records.arrays import Array, Columns, Values
 
 MOST_CROSSINGS = 60
 SHAPES = {
@@ -102,7 +101,7 @@ def moment_terms(met: Array, most: int, length_biased: bool) -> Array:
     return np.where(chance > 0, terms, 1.0)
 
 
-def length_moments(terms: Sequence[Array], cv: Array) -> tuple[Array, Array]:
+def length_moments(terms: Columns, cv: Values) -> tuple[Array, Array]:
     spread = cv**2
     return terms[0] + terms[1] * spread, terms[2] + (terms[3] + terms[4] * spread) * spread
 
@@ -141,33 +140,13 @@ class CrossingPrior:
         object.__setattr__(self, "weights", tuple(each / (sum(weights) or 1) for each in weights))
         object.__setattr__(self, "at_zero", at_zero)
 
-    @classmethod
-    def _parse(cls, prior: Any) -> "CrossingPrior":
-        if isinstance(prior, cls):
-            return prior
-        match = re.fullmatch(r"\s*(\w+)\s*\((.*)\)\s*", str(prior).lower())
-        try:
-            numbers = [float(part) for part in match[2].split(",")] if match else []
-        except ValueError:
-            numbers = []
-        if match and numbers and match[1] == "weights":
-            return cls(numbers)
-        if match and len(numbers) == 1:
-            return cls(match[1], numbers[0])  # type: ignore[arg-type]
-        raise InputError(f"Write the prior on K as uniform(6) or weights(4, 3, 3), not {prior!r}.")
-
     def __str__(self) -> str:
         return self.label
-
-    def _joint(self, met: Array) -> Array:
-        """P(k, K) as len(met) × (U + 1), given whether k is 0: k = 0 exactly when K = 0."""
-        weights = np.array([float(self.at_zero != 0), *self.weights])
-        return laws_for(met, len(self.weights))[0] * weights
 
     def posterior(self, crossings_met: Sequence[int]) -> Array:
         """P(K | k), one row for each k and one column for each K from 0."""
         met = np.array([whole_number(each, "k", most=1000) for each in crossings_met])
-        joint = self._joint(met)
+        joint = joint_chances(self, met)
         total = joint.sum(axis=1, keepdims=True)
         if (impossible := total[:, 0] < 1e-200).any():
             raise InputError(
@@ -185,6 +164,27 @@ class CrossingPrior:
         first, second = (chance * mean).sum(axis=0), (chance * (variance + mean**2)).sum(axis=0)
         posterior = self.posterior(crossings_met)
         return posterior @ first, posterior @ second - (posterior @ first) ** 2
+
+
+def joint_chances(prior: CrossingPrior, met: Array) -> Array:
+    """P(k, K) as len(met) × (U + 1), given whether k is 0: k = 0 exactly when K = 0."""
+    weights = np.array([float(prior.at_zero != 0), *prior.weights])
+    return laws_for(met, len(prior.weights))[0] * weights
+
+
+def parse_crossing_prior(prior: object) -> CrossingPrior:
+    if isinstance(prior, CrossingPrior):
+        return prior
+    match = re.fullmatch(r"\s*(\w+)\s*\((.*)\)\s*", str(prior).lower())
+    try:
+        numbers = [float(part) for part in match[2].split(",")] if match else []
+    except ValueError:
+        numbers = []
+    if match and numbers and match[1] == "weights":
+        return CrossingPrior(numbers)
+    if match and len(numbers) == 1:
+        return CrossingPrior(match[1], numbers[0])  # type: ignore[arg-type]
+    raise InputError(f"Write the prior on K as uniform(6) or weights(4, 3, 3), not {prior!r}.")
 
 
 PAPER_PRIORS = tuple(CrossingPrior(shape, most) for most in (6, 10) for shape in SHAPES)

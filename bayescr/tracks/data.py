@@ -1,12 +1,13 @@
 """A snow-track survey. Every length is in metres and every area in hectares."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from bayescr.errors import InputError, one_of, positive_number, whole_number
-from bayescr.survey import SurveyData
+from bayescr.records.plain import Row
+from bayescr.records.survey import SurveyData
 from bayescr.tracks.intgep import CHORD_MODELS
 
 SQUARE_METRES_PER_HECTARE = 10_000
@@ -187,16 +188,13 @@ class TrackSurvey(SurveyData):
             parts.insert(0, f"{self.area_ha:,g} ha")
         return ", ".join(parts + ([f"{self.removal.removed:,} removed"] if self.removal else []))
 
-    def _state(self) -> dict[str, Any]:
-        return asdict(self)
 
-    @classmethod
-    def _restore(cls, state: dict[str, Any]) -> "TrackSurvey":
-        def with_plots(part: dict[str, Any]) -> dict[str, Any]:
-            return part | {"plots": part["plots"] and Plots(**part["plots"])}
+def restore(state: Row) -> TrackSurvey:
+    def with_plots(part: Row) -> Row:
+        return part | {"plots": part.get("plots") and Plots(**part["plots"])}
 
-        parts: dict[str, Any] = {
-            "traces": state["traces"] and Traces(**state["traces"]),
-            "removal": state["removal"] and Removal(**with_plots(state["removal"])),
-        }
-        return cls(**with_plots(state) | parts)
+    parts: Row = {
+        "traces": state.get("traces") and Traces(**state["traces"]),
+        "removal": state.get("removal") and Removal(**with_plots(state["removal"])),
+    }
+    return TrackSurvey(**with_plots(state) | parts)

@@ -2,23 +2,24 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
-from bayescr.inference.backend import NUMPY, Array, Backend
+from bayescr.inference.backend import NUMPY, Backend
 from bayescr.inference.prior_choice import choose_priors
-from bayescr.inference.priors import LogNormal
+from bayescr.inference.priors import LogNormal, Priors
+from bayescr.records.arrays import Array, Values
+from bayescr.records.options import GivenPriors
 from bayescr.tracks import crossing_law
 from bayescr.tracks.classical import counted_tracks, metres_per_count
-from bayescr.tracks.crossing_law import CrossingPrior
+from bayescr.tracks.crossing_law import CrossingPrior, joint_chances, parse_crossing_prior
 from bayescr.tracks.data import Plots, Traces, TrackSurvey
 
 _NIGHTLY_PRIORS = {"L": LogNormal(6.9, 1.5), "cv": LogNormal(-1, 0.6)}
 _PLOT_PRIORS = {"density": LogNormal(6.2, 2.5), "plot_shape": LogNormal(0, 1.5)}
 
 
-def priors_for(survey: TrackSurvey, given: Mapping[str, Any] | None) -> dict[str, Any]:
+def priors_for(survey: TrackSurvey, given: GivenPriors) -> Priors:
     """The priors on the parameters that this survey's model has."""
     defaults = (_NIGHTLY_PRIORS if survey.has_nightly else {}) | (
         _PLOT_PRIORS if survey.plots else {}
@@ -26,7 +27,7 @@ def priors_for(survey: TrackSurvey, given: Mapping[str, Any] | None) -> dict[str
     if not survey.traces:
         return choose_priors(defaults, given)
     others = dict(given or {})
-    crossings = CrossingPrior._parse(others.pop("K", CrossingPrior()))
+    crossings = parse_crossing_prior(others.pop("K", CrossingPrior()))
     crossings.posterior(survey.traces.crossings)  # refuses a k that it cannot produce
     return choose_priors(defaults | {"K": crossings}, others)
 
@@ -45,7 +46,7 @@ def gamma_log_density(xp: Backend, value: Array, mean: Array, variance: Array) -
     return shape * (xp.log(shape * ratio) - ratio) - xp.gammaln(shape) - xp.log(value)
 
 
-def trace_moments(terms: Array, nightly: Array, cv: Array) -> tuple[Array, Array]:
+def trace_moments(terms: Array, nightly: Values, cv: Values) -> tuple[Array, Array]:
     """Mean and variance of each trace's length under each K, in metres."""
     mean, variance = crossing_law.length_moments(terms, cv)
     return nightly * mean, nightly**2 * variance
@@ -67,7 +68,7 @@ def trace_log_joint_at(inputs: Mapping[str, Array], nightly: Array, cv: Array) -
 
 def log_chance_of_crossings(traces: Traces, prior: CrossingPrior) -> float:
     """The part of the marginal likelihood that is about k alone, given which k are 0."""
-    return float(np.log(prior._joint(np.array(traces.crossings)).sum(axis=1)).sum())
+    return float(np.log(joint_chances(prior, np.array(traces.crossings)).sum(axis=1)).sum())
 
 
 def plot_inputs(plots: Plots) -> dict[str, Array]:

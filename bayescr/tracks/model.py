@@ -1,19 +1,20 @@
 """The PyMC model for snow tracks: one joint model for X, L and N."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
 from bayescr.inference import nuts
-from bayescr.inference.backend import Array, symbolic
-from bayescr.options import Options
+from bayescr.inference.backend import symbolic
+from bayescr.inference.priors import Priors
+from bayescr.records.arrays import Array, PymcModel, Size, Values
+from bayescr.records.options import Options
 from bayescr.tracks import likelihood
 from bayescr.tracks.data import TrackSurvey
 from bayescr.tracks.quadrature import with_size
 
 
-def _inputs(survey: TrackSurvey, priors: Mapping[str, Any]) -> dict[str, Array]:
+def _inputs(survey: TrackSurvey, priors: Priors) -> dict[str, Array]:
     inputs: dict[str, Array] = {}
     if survey.traces:
         inputs |= likelihood.trace_inputs(survey.traces, priors["K"])
@@ -38,7 +39,7 @@ def _observe_traces(data: Mapping[str, Array], mean: Array, variance: Array) -> 
         return xp.logsumexp(likelihood.trace_log_joint(xp, value, weights, (mean, variance)))
 
     def random(
-        weights: Array, mean: Array, variance: Array, rng: Any = None, size: Any = None
+        weights: Array, mean: Array, variance: Array, rng: np.random.Generator, size: Size = None
     ) -> Array:
         picked = rng.multinomial(1, weights, size)
         mean, variance = (picked * mean).sum(axis=-1), (picked * variance).sum(axis=-1)
@@ -56,9 +57,7 @@ def _observe_traces(data: Mapping[str, Array], mean: Array, variance: Array) -> 
     )
 
 
-def _observe_nightly(
-    survey: TrackSurvey, priors: Mapping[str, Any], data: Mapping[str, Array]
-) -> Array:
+def _observe_nightly(survey: TrackSurvey, priors: Priors, data: Mapping[str, Array]) -> Array:
     import pymc as pm
 
     nightly, cv = priors["L"].variable("L"), priors["cv"].variable("cv")
@@ -71,7 +70,7 @@ def _observe_nightly(
     return nightly
 
 
-def _observe_plots(priors: Mapping[str, Any], data: Mapping[str, Array]) -> Array:
+def _observe_plots(priors: Priors, data: Mapping[str, Array]) -> Array:
     import pymc as pm
 
     density, shape = (
@@ -93,12 +92,12 @@ def _observe_plots(priors: Mapping[str, Any], data: Mapping[str, Array]) -> Arra
     return density
 
 
-def _build(survey: TrackSurvey, priors: Mapping[str, Any], inputs: dict[str, Array]) -> Any:
+def _build(survey: TrackSurvey, priors: Priors, inputs: dict[str, Array]) -> PymcModel:
     import pymc as pm
 
     with pm.Model() as built:
         data = {name: pm.Data(name, value) for name, value in inputs.items()}
-        total: Array = survey.total_length_m
+        total: Values = survey.total_length_m or np.nan
         if survey.plots:
             total = pm.Deterministic("X", _observe_plots(priors, data) * survey.area_ha)
         elif survey.total_length_se_m:
@@ -110,13 +109,13 @@ def _build(survey: TrackSurvey, priors: Mapping[str, Any], inputs: dict[str, Arr
     return built
 
 
-def build(survey: TrackSurvey, priors: Mapping[str, Any]) -> Any:
+def build(survey: TrackSurvey, priors: Priors) -> PymcModel:
     with nuts.quiet_backend():
         return _build(survey, priors, _inputs(survey, priors))
 
 
 def sample(
-    survey: TrackSurvey, priors: Mapping[str, Any], options: Options
+    survey: TrackSurvey, priors: Priors, options: Options
 ) -> tuple[dict[str, Array], dict[str, Array]]:
     inputs = _inputs(survey, priors)
     # A given total sets where its chain starts, so it is part of what is compiled.

@@ -1,15 +1,16 @@
 """The rst posterior by the exact engine: one lattice for (L, cv), one for the plots."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from bayescr.inference import exact
 from bayescr.inference.averaging import normalised, resample
-from bayescr.inference.backend import NUMPY, Array
+from bayescr.inference.backend import NUMPY
 from bayescr.inference.optimise import maximise
+from bayescr.inference.priors import Priors
+from bayescr.records.arrays import Array, Values
 from bayescr.tracks import likelihood
 from bayescr.tracks.crossing_law import CrossingPrior
 from bayescr.tracks.data import Plots, TrackSurvey
@@ -28,7 +29,7 @@ class Variant:
 def _draw_pairs(
     rng: np.random.Generator,
     log_likelihoods: Callable[[Array, Array], Array],
-    priors: Mapping[str, Any],
+    priors: Priors,
     variants: Sequence[Variant],
     start: float,
     count: int,
@@ -63,7 +64,7 @@ def _nightly_likelihoods(survey: TrackSurvey, variants: Sequence[Variant]) -> Ca
     def log_likelihoods(nightly: Array, cv: Array) -> Array:
         moments = nightly[:, None], (nightly * cv)[:, None] ** 2
         collared = likelihood.gamma_log_density(NUMPY, collars, *moments).sum(axis=1)
-        traced: dict[Any, Array] = {None: 0}
+        traced: dict[CrossingPrior | None, Values] = {None: 0}
         for prior, each in inputs.items():
             joint = likelihood.trace_log_joint_at(each, nightly, cv)
             traced[prior] = NUMPY.logsumexp(joint).sum(axis=1)
@@ -98,7 +99,7 @@ def with_size(survey: TrackSurvey, draws: dict[str, Array]) -> dict[str, Array]:
 def posterior(
     rng: np.random.Generator,
     survey: TrackSurvey,
-    priors: Mapping[str, Any],
+    priors: Priors,
     variants: Sequence[Variant],
     count: int,
 ) -> tuple[dict[str, Array], Array]:

@@ -1,24 +1,27 @@
 """Field sheets of plots, traces and collars, with explicit units."""
 
 import re
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from bayescr.errors import InputError, one_of
-from bayescr.inference.backend import Array
-from bayescr.io import vocabulary
+from bayescr.reading import vocabulary
+from bayescr.reading.offers import Offer, Request
+from bayescr.reading.sheet import Sheet
+from bayescr.reading.sources import open_sheet
+from bayescr.records.arrays import Array
+from bayescr.records.survey import labelled
 from bayescr.tracks.data import MOST_CROSSINGS_MET, Plots, Traces, TrackSurvey
-
-if TYPE_CHECKING:
-    from bayescr.io.sheet import Sheet
 
 LAYOUTS = ("plots", "traces", "collars")
 METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048}
 HECTARES = {"ha": 1.0, "km2": 100.0, "m2": 1e-4, "acres": 0.40468564224}
 
 
-def _headed(sheet: "Sheet", pattern: str) -> list[int]:
+def _headed(sheet: Sheet, pattern: str) -> list[int]:
     return [
         i
         for i, name in enumerate(sheet.header or [])
@@ -26,7 +29,7 @@ def _headed(sheet: "Sheet", pattern: str) -> list[int]:
     ]
 
 
-def recognise(sheet: "Sheet") -> str | None:
+def recognise(sheet: Sheet) -> str | None:
     lengths, crossings = sheet.with_role("length"), sheet.with_role("crossings")
     if (_headed(sheet, "(plot|strip).*") and (lengths or crossings)) or (
         not lengths and _headed(sheet, "crossings|intersections")
@@ -37,7 +40,7 @@ def recognise(sheet: "Sheet") -> str | None:
     return "collars" if lengths and _headed(sheet, "(collar|nightly).*") else None
 
 
-def _column(sheet: "Sheet", role: str, wanted: str) -> int:
+def _column(sheet: Sheet, role: str, wanted: str) -> int:
     found = sheet.with_role(role)
     if len(found) != 1:
         raise InputError(
@@ -46,7 +49,7 @@ def _column(sheet: "Sheet", role: str, wanted: str) -> int:
     return found[0]
 
 
-def _metres(sheet: "Sheet", unit: str | None, *, allow_zero: bool = False) -> Array:
+def _metres(sheet: Sheet, unit: str | None, *, allow_zero: bool = False) -> Array:
     alone = len(sheet.columns) == 1 and sheet.header is None
     column = 0 if alone else _column(sheet, "length", "length_m (or _km, _ft)")
     stated = re.search(r"(km|ft|m)(etres|eters)?$", vocabulary.key(sheet.names[column]))
@@ -63,7 +66,7 @@ def _metres(sheet: "Sheet", unit: str | None, *, allow_zero: bool = False) -> Ar
     return sheet.positive_numbers(column, allow_zero=allow_zero) * factor
 
 
-def plots_from(sheet: "Sheet", unit: str | None, **shape: Any) -> Plots:
+def plots_from(sheet: Sheet, unit: str | None, **shape: Any) -> Plots:
     """Rows that share a `strip` are successive rectangles, and become one sampling unit."""
     if sheet.with_role("length") and not sheet.with_role("crossings"):
         kind, values = "track_lengths_m", _metres(sheet, unit, allow_zero=True)
@@ -85,14 +88,15 @@ def plots_from(sheet: "Sheet", unit: str | None, **shape: Any) -> Plots:
             raise InputError(f"{sheet.place(int(missing.argmax()), column)}: the label is missing.")
         strip = sheet.encoded(column)[1]
         values, rectangles = np.bincount(strip, values), np.bincount(strip, rectangles)
-    return Plots(**{kind: values}, rectangles=rectangles, **shape)
+    shape[kind] = values
+    return Plots(rectangles=rectangles, **shape)
 
 
 def read_survey(
     *,
-    plots: Any = None,
-    traces: Any = None,
-    collars: Any = None,
+    plots: object = None,
+    traces: object = None,
+    collars: object = None,
     length_unit: str | None = None,
     plot_size_m: tuple[float, float] | None = None,
     rectangles: int = 1,
@@ -108,9 +112,6 @@ def read_survey(
     rectangle's sides, (10, 2) by default for crossings. Other arguments, such as `area_ha`,
     go to `TrackSurvey`.
     """
-    from bayescr.io.sheet import Sheet
-    from bayescr.io.sources import open_sheet
-
     sheets = {
         name: (source if isinstance(source, Sheet) else open_sheet(source)).without_total()
         for name, source in zip(LAYOUTS, (plots, traces, collars), strict=True)
@@ -131,4 +132,13 @@ def read_survey(
     if sheet := sheets.get("collars"):
         others["collar_lengths_m"] = _metres(sheet, length_unit)
     files = tuple(file for sheet in sheets.values() for file in sheet.files)
-    return TrackSurvey(**others)._from("field sheets", *notes, files=files)
+    return labelled(TrackSurvey(**others), "field sheets", *notes, files=files)
+
+
+def offers(request: Request) -> Iterator[Offer]:
+    layout = request.layout or (None if request.columns else recognise(request.sheet))
+    if layout in LAYOUTS and request.allows(layout):
+        sheets: dict[str, Any] = {layout: request.sheet}
+        yield Offer(
+            layout, partial(read_survey, area_ha=request.area_ha, **sheets), is_certain=True
+        )

@@ -1,20 +1,25 @@
 """Whole analyses of a two-sample study."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
+from bayescr.contract import Models
 from bayescr.errors import FitError, InputError, one_of
 from bayescr.inference import diagnostics, sensitivity
 from bayescr.inference.averaging import draw_quantiles
 from bayescr.inference.prior_choice import choose_priors
 from bayescr.inference.size_priors import LARGEST_SIZE, Reciprocal, SizePrior, UniformUpTo
-from bayescr.options import Options
-from bayescr.results import Draws, Estimate, Result, Row
+from bayescr.records.analysis import Analysis
+from bayescr.records.arrays import PymcModel
+from bayescr.records.draws import Draws
+from bayescr.records.estimates import Estimate
+from bayescr.records.options import GivenPriors, Options
+from bayescr.records.plain import Row
 from bayescr.twosample.classical import METHODS, estimate, observed_outcome
 from bayescr.twosample.data import TwoSample
+from bayescr.twosample.model import build, sample
 from bayescr.twosample.posterior import enumerate_sizes, is_proper
 
 DEFAULT_MODEL = "hypergeometric"
@@ -31,7 +36,7 @@ _ASSUMPTIONS = (
 )
 
 
-def _prior(name: str, priors: Mapping[str, Any] | None) -> SizePrior:
+def _prior(name: str, priors: GivenPriors) -> SizePrior:
     one_of(name, [DEFAULT_MODEL], "model for two samples")
     return choose_priors({"N": Reciprocal()}, priors)["N"]
 
@@ -51,14 +56,12 @@ def _warnings(data: TwoSample, options: Options) -> tuple[str, ...]:
     return ()
 
 
-def classical(data: TwoSample, methods: Sequence[str] | None, options: Options) -> Result:
+def classical(data: TwoSample, methods: Sequence[str] | None, options: Options) -> Analysis:
     estimates = tuple(estimate(data, method, options) for method in methods or METHODS)
-    return Result(data, estimates, warnings=_warnings(data, options), notes=_ASSUMPTIONS)
+    return Analysis(data, estimates, warnings=_warnings(data, options), notes=_ASSUMPTIONS)
 
 
-def build_model(data: TwoSample, name: str, options: Options) -> Any:
-    from bayescr.twosample.model import build
-
+def build_model(data: TwoSample, name: str, options: Options) -> PymcModel:
     prior = _prior(name, options.priors)
     if not is_proper(data, prior):
         raise InputError(
@@ -81,7 +84,7 @@ def _other_priors(data: TwoSample, prior: SizePrior) -> list[SizePrior]:
     return [prior, UniformUpTo(int(bound))]
 
 
-def fit(data: TwoSample, name: str, options: Options) -> Result:
+def fit(data: TwoSample, name: str, options: Options) -> Analysis:
     prior = _prior(name, options.priors)
     base = replace(classical(data, None, options), priors={"N": prior})
     if not is_proper(data, prior):
@@ -94,8 +97,6 @@ def fit(data: TwoSample, name: str, options: Options) -> Result:
         raise FitError("the data put no useful upper bound on N")
     stats: Row = {}
     if options.engine == "pymc":
-        from bayescr.twosample.model import sample
-
         sizes, stats = sample(data, prior, options)
         lower, median, upper = draw_quantiles(sizes, options.levels)
         checked = diagnostics.of_chains({"N": sizes}, stats)
@@ -114,11 +115,11 @@ def fit(data: TwoSample, name: str, options: Options) -> Result:
         settings={"engine": "pymc" if stats else "exact"},
         diagnostics=checked,
         tables={"sensitivity": table},
-        _draws=Draws.of({"N": sizes}, stats),
+        draws=Draws.of({"N": sizes}, stats),
     )
 
 
-def compare(data: TwoSample, _: None, options: Options) -> Result:
+def compare(data: TwoSample, _: Models, options: Options) -> Analysis:
     """The posterior under other priors on N. They are opinions, so they are not averaged."""
     result = fit(data, DEFAULT_MODEL, options)
     prior = result.priors["N"]

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bayescr.errors import one_of
-from bayescr.inference.backend import NUMPY, Array, first_integer
+from bayescr.inference.backend import NUMPY, first_integer
 from bayescr.inference.intervals import positive_interval
 from bayescr.inference.size_priors import LARGEST_SIZE
-from bayescr.options import Options
-from bayescr.results import Estimate
+from bayescr.records.arrays import Array
+from bayescr.records.estimates import Estimate
+from bayescr.records.options import Options
 from bayescr.twosample.data import TwoSample
 from bayescr.twosample.likelihood import outcomes, tails
 

@@ -1,11 +1,11 @@
 """The three numbers of a two-sample study."""
 
 from collections.abc import Hashable, Iterable
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any
 
 from bayescr.errors import InputError, whole_number
-from bayescr.survey import SurveyData
+from bayescr.records.survey import SurveyData, labelled
 
 LARGEST_SAMPLE = 10**9
 
@@ -55,7 +55,7 @@ class TwoSample(SurveyData):
             )
         repeats = one_repeats + two_repeats
         notes = [f"Repeats within a list ({repeats:,}) were counted once."] if repeats else []
-        return cls(len(one), len(two), len(one & two))._from("two lists of identifiers", *notes)
+        return labelled(cls(len(one), len(two), len(one & two)), "two lists of identifiers", *notes)
 
     @property
     def observed(self) -> int:
@@ -66,9 +66,6 @@ class TwoSample(SurveyData):
     def __str__(self) -> str:
         text = f"{self.marked:,} marked, {self.caught:,} caught, {self.recaptured:,} recaptured"
         return text + (" (with replacement)" if self.replacement else "")
-
-    def _state(self) -> dict[str, Any]:
-        return asdict(self)
 
 
 def _distinct(identifiers: Any, which: str) -> tuple[set[Hashable], int]:

@@ -5,13 +5,14 @@ import math
 import numpy as np
 
 from bayescr.inference.averaging import normalised
-from bayescr.inference.backend import NUMPY, Array, Backend
+from bayescr.inference.backend import NUMPY, Backend
+from bayescr.records.arrays import Array, Values
 
 _REACH_IN_SDS = 9
 
 
 def log_likelihood(
-    xp: Backend, size: Array, marked: Array, caught: Array, recaptured: Array, replacement: bool
+    xp: Backend, size: Values, marked: Values, caught: Values, recaptured: Values, replacement: bool
 ) -> Array:
     """log P(recaptured | N) for a possible N. It is smooth in N between the integers."""
     unmarked = caught - recaptured
@@ -28,7 +29,7 @@ def log_likelihood(
 
 
 def _log_chances(
-    size: Array, marked: int, caught: int, recaptured: Array, replacement: bool
+    size: Values, marked: int, caught: int, recaptured: Array, replacement: bool
 ) -> Array:
     """As `log_likelihood`, with −inf for outcomes that cannot happen."""
     most = caught if replacement else min(marked, caught)

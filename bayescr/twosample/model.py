@@ -7,14 +7,14 @@ it are possible.
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from bayescr.inference import coordinates, nuts
-from bayescr.inference.backend import NUMPY, Array, Backend, symbolic
+from bayescr.inference.backend import NUMPY, Backend, symbolic
 from bayescr.inference.size_priors import SizePrior
-from bayescr.options import Options
+from bayescr.records.arrays import Array, PymcModel, Values
+from bayescr.records.options import Options
 from bayescr.twosample.data import TwoSample
 from bayescr.twosample.likelihood import log_likelihood
 from bayescr.twosample.posterior import enumerate_sizes
@@ -30,12 +30,12 @@ class _Smoothed:
     xp: Backend
     prior: SizePrior
     replacement: bool
-    marked: Array
-    caught: Array
-    least: Array
+    marked: Values
+    caught: Values
+    least: Values
 
     @property
-    def span(self) -> Array:
+    def span(self) -> Values:
         return self.prior.largest - self.least + 2 * _NOISE_REACH
 
     def position(self, free: Array) -> Array:
@@ -45,7 +45,7 @@ class _Smoothed:
         above = position - self.least + _NOISE_REACH
         return np.log(above / (self.span - above))
 
-    def _log_mass(self, size: Array, recaptured: Array) -> Array:
+    def _log_mass(self, size: Array, recaptured: Values | None) -> Array:
         size = self.xp.clip(size, self.least, self.prior.largest)
         log_mass = self.prior.log_mass(self.xp, size)
         if recaptured is None:
@@ -53,7 +53,7 @@ class _Smoothed:
         counts = (self.marked, self.caught, recaptured)
         return log_mass + log_likelihood(self.xp, size, *counts, self.replacement)
 
-    def neighbours(self, position: Array, recaptured: Array) -> tuple[Array, Array]:
+    def neighbours(self, position: Array, recaptured: Values | None) -> tuple[Array, Array]:
         """The four candidates for N, and the log joint density of each with the position."""
         xp = self.xp
         sizes = xp.no_gradient(xp.floor(position))[..., None] + np.arange(-1.0, 3.0)
@@ -63,7 +63,7 @@ class _Smoothed:
         possible = (sizes >= self.least) & (sizes <= self.prior.largest)
         return sizes, xp.where(possible, log_joint, -1e30)
 
-    def log_density(self, position: Array, recaptured: Array = None) -> Array:
+    def log_density(self, position: Array, recaptured: Values | None = None) -> Array:
         """The position's prior density or, given the recaptures, its joint density."""
         summed = self.xp.logsumexp(self.neighbours(position, recaptured)[1])
         smooth = (position - self.least > _SMOOTH_BEYOND) & (
@@ -71,7 +71,7 @@ class _Smoothed:
         )
         return self.xp.where(smooth, self._log_mass(position, recaptured), summed)
 
-    def size(self, position: Array, recaptured: Array, level: Array) -> Array:
+    def size(self, position: Array, recaptured: Values, level: Array) -> Array:
         """N given the position, at a uniform `level`."""
         sizes, log_joint = self.neighbours(position, recaptured)
         chances = self.xp.exp(log_joint - self.xp.logsumexp(log_joint)[..., None])
@@ -96,12 +96,14 @@ def _inputs(data: TwoSample, prior: SizePrior) -> dict[str, Array]:
     }
 
 
-def _build(data: TwoSample, prior: SizePrior, inputs: dict[str, Array], with_size: bool) -> Any:
+def _build(
+    data: TwoSample, prior: SizePrior, inputs: dict[str, Array], with_size: bool
+) -> PymcModel:
     import pymc as pm
 
     xp = symbolic()
 
-    def smoothed(marked: Array, caught: Array, least: Array) -> _Smoothed:
+    def smoothed(marked: Values, caught: Values, least: Array) -> _Smoothed:
         return _Smoothed(xp, prior, data.replacement, marked, caught, least)
 
     def draw(rng: np.random.Generator, count: int) -> Array:
@@ -109,14 +111,14 @@ def _build(data: TwoSample, prior: SizePrior, inputs: dict[str, Array], with_siz
         return _numeric(data, prior).free(prior.draw(rng, data.observed, count) + noise)[:, None]
 
     def log_prior(free: Array, least: Array) -> Array:
-        law, free = smoothed(None, None, least), free[..., 0]
+        law, free = smoothed(0, 0, least), free[..., 0]
         return law.log_density(law.position(free)) - xp.softplus(free) - xp.softplus(-free)
 
     def logp(recaptured: Array, position: Array, *design: Array) -> Array:
         law = smoothed(*design)
         return law.log_density(position, xp.asarray(recaptured)) - law.log_density(position)
 
-    def dist(position: Array, marked: Array, caught: Array, least: Array, size: Any) -> Array:
+    def dist(position: Array, marked: Array, caught: Array, least: Array, size: Array) -> Array:
         total = xp.maximum(xp.floor(position + 0.5), least)
         if data.replacement:
             return pm.Binomial.dist(caught.astype("int64"), marked / total, size=size)
@@ -138,7 +140,7 @@ def _build(data: TwoSample, prior: SizePrior, inputs: dict[str, Array], with_siz
     return built
 
 
-def build(data: TwoSample, prior: SizePrior) -> Any:
+def build(data: TwoSample, prior: SizePrior) -> PymcModel:
     with nuts.quiet_backend():
         return _build(data, prior, _inputs(data, prior), with_size=True)
 

@@ -2,26 +2,23 @@
 
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from bayescr.errors import one_of, probability, whole_number
-from bayescr.inference.backend import Array
 from bayescr.inference.size_priors import Reciprocal
-from bayescr.results import Row
+from bayescr.lazy import pd
+from bayescr.records.arrays import Columns
+from bayescr.records.plain import Row
 from bayescr.twosample.classical import METHODS, Outcomes
 from bayescr.twosample.data import LARGEST_SAMPLE, TwoSample
 from bayescr.twosample.likelihood import outcomes
 from bayescr.twosample.posterior import enumerate_sizes
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 ESTIMATORS = (*METHODS, "posterior")
 
 
-def _estimates(design: Outcomes, estimator: str, interval: str, ci_prob: float) -> Array:
+def _estimates(design: Outcomes, estimator: str, interval: str, ci_prob: float) -> Columns:
     if estimator != "posterior":
         return design.point(estimator)[0], *design.limits(estimator, interval, ci_prob)
     levels = (0.5, (1 - ci_prob) / 2, (1 + ci_prob) / 2)
@@ -47,8 +44,6 @@ def performance(
     Figures are conditional on at least one recapture; ``no_recaptures`` is the chance of
     none. ``posterior`` is the median under 1/N. Formulas are not floored at the number seen.
     """
-    import pandas as pd
-
     size = whole_number(size, "The population size", least=1, most=10**12)
     marked = whole_number(marked, "The number marked", least=1, most=min(size, LARGEST_SAMPLE))
     most_caught = LARGEST_SAMPLE if replacement else min(size, LARGEST_SAMPLE)
@@ -107,8 +102,6 @@ def plan(
     `size` is a guess at N. The rows are equal samples, then two unequal designs; or, if the
     number `marked` is already fixed, the one second sample that it needs.
     """
-    import pandas as pd
-
     size = whole_number(size, "The guessed N", least=2, most=LARGEST_SAMPLE)
     precision = probability(precision, "The precision (0.25 for within 25%)")
     probability(ci_prob, "The probability")

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayescr.inference.averaging import normalised
-from bayescr.inference.backend import NUMPY, Array
+from bayescr.inference.backend import NUMPY
 from bayescr.inference.size_priors import LARGEST_SIZE, Reciprocal, SizePrior
+from bayescr.records.arrays import Array, Numbers
 from bayescr.twosample.data import TwoSample
 from bayescr.twosample.likelihood import log_likelihood
 
@@ -26,7 +27,7 @@ class Enumeration:
     edges: Array
     cumulative: Array
 
-    def quantile(self, levels: Array) -> Array:
+    def quantile(self, levels: Numbers) -> Array:
         position = np.interp(levels, self.cumulative, self.edges)
         return np.maximum(np.ceil(position) - 1, self.edges[0]).astype(np.int64)
 

@@ -6,6 +6,7 @@ import bayescr as cr
 from bayescr.counts import batch
 from bayescr.counts.family_average import PRIOR_WEIGHTS
 from bayescr.counts.posterior import CountModel
+from bayescr.counts.studies import CountStudies
 from tests.support import ERRORS, VANCOUVER, assert_has_quantiles
 
 
@@ -38,7 +39,7 @@ def test_loo_leaves_out_one_unit_at_a_time(grizzly):
 
 def test_the_batch_gives_what_compare_gives():
     rng = np.random.default_rng(1)
-    tables = cr.Population("ztnb", mu=1, shape=1.5)._tables(rng, 400, 30)
+    tables = CountStudies().draw(rng, (cr.Population("ztnb", mu=1, shape=1.5), 400), 30)
     weights = {name: weight for name, weight in PRIOR_WEIGHTS.items() if weight}
     parts = [batch.posteriors(rng, CountModel.named(name), tables) for name in weights]
     found = batch.quantiles(parts, list(weights.values()), [0.025, 0.5, 0.975])

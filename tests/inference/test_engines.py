@@ -8,7 +8,7 @@ from bayescr.inference.averaging import bridge_log_evidence, normalised
 from bayescr.inference.backend import NUMPY
 from bayescr.inference.optimise import maximise
 from bayescr.inference.prior_choice import parse_prior
-from bayescr.results import Estimate
+from bayescr.records.estimates import Estimate
 from tests.support import assert_mean
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import bayescr as cr
+from bayescr import registry
 from bayescr.report import plots
 from tests.support import VANCOUVER, rows_of
 
@@ -19,7 +20,13 @@ def fit():
 
 
 def test_plots_show_the_results_own_figures(fit):
-    assert plots.available(fit) == ["posterior", "forest", "rootogram", "ratio", "sensitivity"]
+    assert [*plots.available(fit, registry.get("counts"))] == [
+        "posterior",
+        "forest",
+        "rootogram",
+        "ratio",
+        "sensitivity",
+    ]
     for kind in ("posterior", "forest", "sensitivity"):
         assert [*fit.plot(kind).lines[0].get_xdata()] == [1852, 2168]
     assert [bar.get_height() for bar in fit.plot("rootogram").patches] == [*VANCOUVER, 0]

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 import bayescr as cr
-from bayescr.study import calibration, track_checks
+from bayescr.study import calibration
 from bayescr.study.checking import rank_findings
+from bayescr.tracks import checks as track_checks
 from bayescr.tracks import crossing_law, intgep, likelihood
 
 
@@ -71,7 +72,7 @@ def test_ranks_show_a_biased_narrow_or_wide_posterior(shift, scale, sound):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", calibration.TRIALS)
+@pytest.mark.parametrize("name", calibration.trials())
 def test_every_model_is_calibrated(name):
     checks = cr.check("calibration", models=name, replicates=100, seed=2)
     assert checks.passed, checks

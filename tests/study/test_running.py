@@ -8,7 +8,8 @@ import pytest
 from scipy import stats
 
 import bayescr as cr
-from bayescr.study import designs, running
+from bayescr.counts.presets import yamsuan_population
+from bayescr.study import running
 from tests.support import ERRORS, FIXTURES, PUBLISHED, rows_of
 
 POISSON = cr.Population("ztp", mu=1)
@@ -174,9 +175,7 @@ def test_yamsuans_reproducible_rows():
     for row in rows_of(PUBLISHED / "yamsuan_tables.csv"):
         size, population = (
             int(row["N"]),
-            designs.yamsuan_population(
-                row["family"], float(row["param1"]), float(row["param2"] or 0)
-            ),
+            yamsuan_population(row["family"], float(row["param1"]), float(row["param2"] or 0)),
         )
         ours = table.loc[str(population), size, row["estimator"]]
         if row["reproduces"] == "yes":

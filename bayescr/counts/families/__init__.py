@@ -3,7 +3,7 @@
 import re
 from functools import cache
 
-from bayescr.counts.families.base import Family, Theta
+from bayescr.counts.families.base import Family
 from bayescr.counts.families.cmp import ConwayMaxwellPoisson
 from bayescr.counts.families.geometric import Geometric
 from bayescr.counts.families.inflation import OneInflated
@@ -14,7 +14,7 @@ from bayescr.counts.families.poisson import Poisson
 from bayescr.counts.families.shanker import PoissonShanker
 from bayescr.errors import one_of, whole_number
 
-__all__ = ["FAMILIES", "Family", "Theta", "get_family"]
+__all__ = ["FAMILIES", "Family", "get_family"]
 
 FAMILIES: dict[str, Family] = {
     family.name: family

@@ -1,16 +1,16 @@
 """What a count family declares. Everything else is derived from it."""
 
+import operator
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from functools import reduce
 
 import numpy as np
 
-from bayescr.inference.backend import NUMPY, Array, Backend
+from bayescr.inference.backend import NUMPY, Backend
 from bayescr.inference.priors import Prior
-
-Theta = dict[str, Array]
+from bayescr.records.arrays import Array, Columns, Shape, Theta, Values
 
 
 @dataclass(frozen=True)
@@ -51,13 +51,13 @@ class Family(ABC):
     def log_pmf(self, xp: Backend, x: Array, theta: Theta) -> Array: ...
 
     @abstractmethod
-    def draw(self, rng: np.random.Generator, size: Any, theta: Theta) -> Array: ...
+    def draw(self, rng: np.random.Generator, size: Shape, theta: Theta) -> Array: ...
 
-    def level_shift(self, xp: Backend, theta: Theta) -> Array:
+    def level_shift(self, xp: Backend, theta: Theta) -> Values:
         """The first free coordinate less the log of the first parameter; shape alone sets it."""
         return 0.0
 
-    def from_free(self, xp: Backend, free: Sequence[Array]) -> tuple[Theta, Array]:
+    def from_free(self, xp: Backend, free: Columns) -> tuple[Theta, Array]:
         """The parameters, and the log Jacobian of the map to them."""
         first, *rest = self.priors
         shape = {name: xp.exp(value) for name, value in zip(rest, free[1:], strict=True)}
@@ -73,7 +73,9 @@ class Family(ABC):
         return [(0.0,) * (self.dimension - 1)]
 
     def log_prior(self, xp: Backend, theta: Theta, priors: Mapping[str, Prior]) -> Array:
-        return sum(priors[name].log_density(xp, theta[name]) for name in self.priors)
+        return reduce(
+            operator.add, (priors[name].log_density(xp, theta[name]) for name in self.priors)
+        )
 
     def draw_prior(self, rng: np.random.Generator, size: int, priors: Mapping[str, Prior]) -> Theta:
         return {name: priors[name].draw(rng, size) for name in self.priors}

@@ -4,16 +4,15 @@ Yamsuan (2016), Population size estimation based upon Conway-Maxwell-Poisson dis
 """
 
 import math
-from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from bayescr.counts.families import cmp_sum
-from bayescr.counts.families.base import Family, Limit, Theta
+from bayescr.counts.families.base import Family, Limit
 from bayescr.counts.families.geometric import Geometric
-from bayescr.inference.backend import NUMPY, Array, Backend, first_integer
+from bayescr.inference.backend import NUMPY, Backend, first_integer
 from bayescr.inference.priors import Gamma, LogNormal
+from bayescr.records.arrays import Array, Columns, Shape, Theta
 
 _LOG_LARGEST_DRAW = math.log(1e15)
 
@@ -49,7 +48,7 @@ class ConwayMaxwellPoisson(Family):
         log_lam, nu = xp.log(xp.asarray(theta["lam"])), xp.asarray(theta["nu"])
         return _log_term(xp, x, log_lam, nu) - _log_normaliser(xp, log_lam, nu)
 
-    def draw(self, rng: np.random.Generator, size: Any, theta: Theta) -> Array:
+    def draw(self, rng: np.random.Generator, size: Shape, theta: Theta) -> Array:
         """Rejection from the envelope that fits every log-concave law on the integers."""
         lam, nu = (np.broadcast_to(theta[name], size).ravel() for name in ("lam", "nu"))
         log_lam = np.log(lam)
@@ -76,7 +75,7 @@ class ConwayMaxwellPoisson(Family):
             left = left[~kept]
         return counts.astype(np.int64).reshape(size)
 
-    def from_free(self, xp: Backend, free: Sequence[Array]) -> tuple[Theta, Array]:
+    def from_free(self, xp: Backend, free: Columns) -> tuple[Theta, Array]:
         level, log_nu = free
         nu = xp.exp(log_nu)
         log_lam = _log_lam(xp, level, nu)

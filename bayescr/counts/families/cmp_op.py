@@ -15,7 +15,7 @@ from pytensor.graph.basic import Apply
 from pytensor.graph.op import Op
 from pytensor.link.numba.dispatch import numba_funcify
 
-from bayescr.inference.backend import Array
+from bayescr.records.arrays import Array
 
 _MOST_TERMS = 2_000_000  # past this the point is refused, and NUTS reports a divergence
 _LOG_LARGEST_MODE = math.log(1e8)
@@ -81,7 +81,7 @@ def _for_numba(op: Any, **_: Any) -> Any:
     return _all_sums
 
 
-def log_normaliser(log_lam: Array, nu: Array) -> Array:
-    log_lam, nu = pt.broadcast_arrays(log_lam, nu)
+def log_normaliser(*parameters: Array) -> Array:
+    log_lam, nu = pt.broadcast_arrays(*parameters)
     flat = _LogNormaliser()(log_lam.ravel(), nu.ravel())[0]
     return pt.specify_shape(flat.reshape(log_lam.shape, ndim=log_lam.ndim), log_lam.type.shape)

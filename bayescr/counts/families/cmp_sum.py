@@ -5,7 +5,8 @@ import math
 import numpy as np
 from scipy.special import gammaln
 
-from bayescr.inference.backend import NUMPY, Array
+from bayescr.inference.backend import NUMPY
+from bayescr.records.arrays import Array
 
 _DEPTH = 36.0  # terms this far below the largest, in logs, are under rounding error
 _SUMMED_TERMS = 48

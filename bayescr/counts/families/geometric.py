@@ -1,12 +1,11 @@
 """Geometric with mean μ: p(x) = μ^x / (1 + μ)^(x + 1)."""
 
-from typing import Any
-
 import numpy as np
 
-from bayescr.counts.families.base import Family, Theta
-from bayescr.inference.backend import Array, Backend
+from bayescr.counts.families.base import Family
+from bayescr.inference.backend import Backend
 from bayescr.inference.priors import LogNormal
+from bayescr.records.arrays import Array, Shape, Theta
 
 
 class Geometric(Family):
@@ -18,5 +17,5 @@ class Geometric(Family):
     def log_pmf(self, xp: Backend, x: Array, theta: Theta) -> Array:
         return -x * xp.log1p(1 / theta["mu"]) - xp.log1p(theta["mu"])
 
-    def draw(self, rng: np.random.Generator, size: Any, theta: Theta) -> Array:
+    def draw(self, rng: np.random.Generator, size: Shape, theta: Theta) -> Array:
         return rng.geometric(1 / (1 + theta["mu"]), size) - 1

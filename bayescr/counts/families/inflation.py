@@ -1,14 +1,14 @@
 """One-inflation, a modifier for any family."""
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
 
-from bayescr.counts.families.base import Family, Limit, Theta
-from bayescr.inference.backend import Array, Backend
+from bayescr.counts.families.base import Family, Limit
+from bayescr.inference.backend import Backend
 from bayescr.inference.priors import Beta, Prior
+from bayescr.records.arrays import Array, Columns, Shape, Theta
 
 
 class OneInflated(Family):
@@ -43,10 +43,10 @@ class OneInflated(Family):
             xp.abs(x - 1) < 0.5, xp.logaddexp(ordinary, xp.log(theta["omega"])), ordinary
         )
 
-    def draw(self, rng: np.random.Generator, size: Any, theta: Theta) -> Array:
+    def draw(self, rng: np.random.Generator, size: Shape, theta: Theta) -> Array:
         return np.where(rng.random(size) < theta["omega"], 1, self.base.draw(rng, size, theta))
 
-    def from_free(self, xp: Backend, free: Sequence[Array]) -> tuple[Theta, Array]:
+    def from_free(self, xp: Backend, free: Columns) -> tuple[Theta, Array]:
         theta, log_jacobian = self.base.from_free(xp, free[:-1])
         log_jacobian = log_jacobian - xp.softplus(free[-1]) - xp.softplus(-free[-1])
         return {**theta, "omega": xp.sigmoid(free[-1])}, log_jacobian

@@ -1,14 +1,14 @@
 """Poisson-lognormal: Poisson counts whose rates have mean μ and a log with SD σ."""
 
 import math
-from typing import Any
 
 import numpy as np
 
-from bayescr.counts.families.base import Family, Limit, Theta
+from bayescr.counts.families.base import Family, Limit
 from bayescr.counts.families.poisson import Poisson
-from bayescr.inference.backend import Array, Backend
+from bayescr.inference.backend import Backend
 from bayescr.inference.priors import LogNormal
+from bayescr.records.arrays import Array, Shape, Theta
 
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(32)
 _LOG_WEIGHTS = np.log(_WEIGHTS / math.sqrt(2 * math.pi)) + _NODES**2 / 2
@@ -53,7 +53,7 @@ class PoissonLognormal(Family):
         seen = _chance_seen(xp, centre, sigma)
         return xp.where((x < 0.5) & (seen < 0.99), xp.log1p(-xp.minimum(seen, 0.99)), log_pmf)
 
-    def draw(self, rng: np.random.Generator, size: Any, theta: Theta) -> Array:
+    def draw(self, rng: np.random.Generator, size: Shape, theta: Theta) -> Array:
         sigma = theta["sigma"]
         return rng.poisson(rng.lognormal(np.log(theta["mu"]) - sigma**2 / 2, sigma, size))
 

@@ -1,16 +1,16 @@
 """A finite mixture of one family. Components are ordered by mean, so labels cannot switch."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import reduce
 from itertools import accumulate
-from typing import Any
 
 import numpy as np
 
-from bayescr.counts.families.base import Family, Theta
-from bayescr.inference.backend import NUMPY, Array, Backend
+from bayescr.counts.families.base import Family
+from bayescr.inference.backend import NUMPY, Backend
 from bayescr.inference.priors import Dirichlet, Prior
+from bayescr.records.arrays import Array, Columns, Shape, Theta
 
 
 class Mixture(Family):
@@ -47,7 +47,7 @@ class Mixture(Family):
         terms = [xp.log(part["weight"]) + self.component.log_pmf(xp, x, part) for part in parts]
         return xp.minimum(reduce(xp.logaddexp, terms), -1e-300)
 
-    def draw(self, rng: np.random.Generator, size: Any, theta: Theta) -> Array:
+    def draw(self, rng: np.random.Generator, size: Shape, theta: Theta) -> Array:
         left, counts = rng.random(size), np.zeros(size, dtype=np.int64)
         for label in self._labels:
             part = self._part(theta, label)
@@ -55,7 +55,7 @@ class Mixture(Family):
             left = left - part["weight"]
         return counts
 
-    def from_free(self, xp: Backend, free: Sequence[Array]) -> tuple[Theta, Array]:
+    def from_free(self, xp: Backend, free: Columns) -> tuple[Theta, Array]:
         count, zero = self.count, xp.zeros_like(free[0])
         log_gaps, log_shapes = free[1:count], free[2 * count - 1 :]
         rises = list(accumulate((xp.exp(gap) for gap in log_gaps), initial=zero))

@@ -1,14 +1,14 @@
 """Negative binomial with mean μ and shape k: Poisson counts whose rates are gamma."""
 
 import math
-from typing import Any
 
 import numpy as np
 
-from bayescr.counts.families.base import Family, Limit, Theta
+from bayescr.counts.families.base import Family, Limit
 from bayescr.counts.families.poisson import Poisson
-from bayescr.inference.backend import Array, Backend
+from bayescr.inference.backend import Backend
 from bayescr.inference.priors import LogNormal
+from bayescr.records.arrays import Array, Shape, Theta
 
 
 class NegativeBinomial(Family):
@@ -28,7 +28,7 @@ class NegativeBinomial(Family):
         ways = xp.log_rising(shape, x) - xp.gammaln(x + 1.0)
         return ways - shape * xp.log1p(mu / shape) - x * xp.log1p(shape / mu)
 
-    def draw(self, rng: np.random.Generator, size: Any, theta: Theta) -> Array:
+    def draw(self, rng: np.random.Generator, size: Shape, theta: Theta) -> Array:
         return rng.poisson(rng.gamma(theta["shape"], theta["mu"] / theta["shape"], size))
 
     def level_shift(self, xp: Backend, theta: Theta) -> Array:

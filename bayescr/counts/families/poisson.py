@@ -1,12 +1,11 @@
 """Poisson: p(x) = exp(−μ) μ^x / x!."""
 
-from typing import Any
-
 import numpy as np
 
-from bayescr.counts.families.base import Family, Theta
-from bayescr.inference.backend import Array, Backend
+from bayescr.counts.families.base import Family
+from bayescr.inference.backend import Backend
 from bayescr.inference.priors import LogNormal
+from bayescr.records.arrays import Array, Shape, Theta
 
 
 class Poisson(Family):
@@ -18,5 +17,5 @@ class Poisson(Family):
     def log_pmf(self, xp: Backend, x: Array, theta: Theta) -> Array:
         return x * xp.log(theta["mu"]) - theta["mu"] - xp.gammaln(x + 1.0)
 
-    def draw(self, rng: np.random.Generator, size: Any, theta: Theta) -> Array:
+    def draw(self, rng: np.random.Generator, size: Shape, theta: Theta) -> Array:
         return rng.poisson(theta["mu"], size)

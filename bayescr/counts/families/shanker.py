@@ -4,13 +4,12 @@ Wongprachan, Hidden population size estimation under the zero truncated Poisson 
 model, equation 3.
 """
 
-from typing import Any
-
 import numpy as np
 
-from bayescr.counts.families.base import Family, Theta
-from bayescr.inference.backend import Array, Backend
+from bayescr.counts.families.base import Family
+from bayescr.inference.backend import Backend
 from bayescr.inference.priors import LogNormal
+from bayescr.records.arrays import Array, Shape, Theta
 
 
 class PoissonShanker(Family):
@@ -26,7 +25,7 @@ class PoissonShanker(Family):
         tilt = xp.log1p((x + alpha) / (alpha**2 + 1))
         return tilt - 2 * xp.log1p(1 / alpha) - x * xp.log1p(alpha)
 
-    def draw(self, rng: np.random.Generator, size: Any, theta: Theta) -> Array:
+    def draw(self, rng: np.random.Generator, size: Shape, theta: Theta) -> Array:
         alpha = theta["alpha"]
         # The Shanker law mixes gamma laws of shape 1 and 2.
         shape = 1 + (rng.random(size) < 1 / (alpha**2 + 1))

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from bayescr.errors import one_of, positive_number, whole_number
+from bayescr.records.arrays import Array, Seed
 
-Array = Any
 _STEP_M = 5.0
 _TURN_SD = 0.5  # radians a step
 _HAUNTS_PER_HA = 0.04
@@ -25,7 +25,7 @@ def _heading(angle: Array) -> Array:
 
 
 def simulate_chords(
-    count: int, length_m: float = 10.0, width_m: float = 2.0, *, model: str = "C", seed: Any = None
+    count: int, length_m: float = 10.0, width_m: float = 2.0, *, model: str = "C", seed: Seed = None
 ) -> tuple[Array, Array]:
     """Straight tracks through a rectangle: each one's length, and whether it meets the base line.
 
@@ -78,7 +78,7 @@ def simulate_plane(
     length_m: float = 10.0,
     width_m: float = 2.0,
     rectangles: int = 5,
-    seed: Any = None,
+    seed: Seed = None,
 ) -> tuple[Array, Array]:
     """Lay one track for each nightly length on a plane, and drop strips of rectangles on it.
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from bayescr.errors import InputError, one_of, positive_number, whole_number
+from bayescr.records.arrays import Array, Seed
 
-Array = Any
 TRACK_MODELS = ("I", "II", "III", "IV")
 _PIECE = 50_000  # traces walked together; small enough to stay in the cache
 
@@ -69,7 +69,7 @@ class _Snow:
         crossings = self.track_crossings(typical)
         behind = self.rng.integers(0, crossings + 1)
         # Uniform crossings cut a track in proportion to exponential gaps.
-        parts = self.rng.standard_gamma([behind, np.ones(count), crossings - behind])
+        parts = self.rng.standard_gamma(np.array([behind, np.ones(count), crossings - behind]))
         parts *= length / parts.sum(axis=0)
         back, back_met = self.follow(typical, behind, parts[0])
         forth, forth_met = self.follow(typical, crossings - behind, parts[2])
@@ -85,7 +85,7 @@ def simulate_traces(
     cv: float | None = None,
     lengths: str = "normal",
     length_biased: bool | None = None,
-    seed: Any = None,
+    seed: Seed = None,
 ) -> tuple[Array, Array]:
     """Simulate traces, and return each one's length d′ and crossings met k.
 

@@ -1,10 +1,10 @@
 """A whole survey of a known population."""
 
-from typing import Any
-
 import numpy as np
 
 from bayescr.errors import positive_number, whole_number
+from bayescr.records.arrays import Seed
+from bayescr.records.survey import labelled
 from bayescr.tracks.data import Plots, Traces, TrackSurvey
 from bayescr.tracks.simulators.intgep import simulate_plane
 from bayescr.tracks.simulators.rst import simulate_traces
@@ -19,7 +19,7 @@ def simulate_survey(
     plots: int = 110,
     traces: int = 19,
     collars: int = 0,
-    seed: Any = None,
+    seed: Seed = None,
 ) -> TrackSurvey:
     """Survey `size` animals: strips of five rectangles on a plane, RST traces and collars.
 
@@ -46,9 +46,10 @@ def simulate_survey(
             seed=rng,
         )
         traced = Traces(*walks)
-    return TrackSurvey(
+    survey = TrackSurvey(
         area_ha=area_ha,
         plots=Plots(crossings=crossings, rectangles=5, chord_model="isotropic"),
         traces=traced,
         collar_lengths_m=rng.choice(nightly, whole_number(collars, "The number of collars")),
-    )._from("simulated survey")
+    )
+    return labelled(survey, "simulated survey")

@@ -1,0 +1,133 @@
+"""What each command does."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import click
+
+import bayescr as cr
+from bayescr import registry
+from bayescr.cli import options, track_inputs
+from bayescr.cli.inputs import data_from, priors_from
+from bayescr.cli.outputs import Outputs
+from bayescr.errors import InputError
+from bayescr.reading.sheet import Sheet
+from bayescr.records.plain import strict_json
+from bayescr.records.survey import SurveyData
+from bayescr.report.study_tables import plan_text
+from bayescr.report.terminal import as_text, paragraph
+
+
+def _deliver(outputs: Outputs, result: cr.Result) -> None:
+    design = registry.get(result.data.design)
+    outputs.deliver(result, lambda _: as_text(result, design, with_warnings=False))
+
+
+def _run(
+    analysis: Callable[..., cr.Result], data: SurveyData | Sheet, arguments: dict[str, Any]
+) -> None:
+    outputs = Outputs.checked(arguments, data.files)
+    if "prior" in arguments:
+        arguments["priors"] = priors_from(arguments)
+    if "by" in arguments:
+        arguments["by"] = arguments["by"] or None
+    _deliver(outputs, analysis(data, **arguments))
+
+
+def _list(rows: list[dict[str, str]], as_json: bool, lines: Sequence[str]) -> None:
+    blocks = (
+        f"{lines[0].format(**row)}\n{paragraph(lines[1].format(**row), '  ')}" for row in rows
+    )
+    click.echo(strict_json(rows) if as_json else "\n".join(blocks))
+
+
+def fit(**arguments: Any) -> None:
+    _run(cr.fit, data_from(arguments), arguments)
+
+
+def compare(**arguments: Any) -> None:
+    if listed := options.names(arguments["models"]):
+        pairs = (each.partition("=") for each in listed)
+        arguments["models"] = {
+            name: options.numbers(weight or "1", "--models")[0] for name, _, weight in pairs
+        }
+    _run(cr.compare, data_from(arguments), arguments)
+
+
+def classical(**arguments: Any) -> None:
+    arguments["methods"] = options.names(arguments["methods"])
+    _run(cr.classical, data_from(arguments), arguments)
+
+
+def tracks(classical_only: bool, across_priors: bool, **arguments: Any) -> None:
+    survey = track_inputs.survey_from(arguments)
+    analysis: Any = cr.compare if across_priors else cr.fit
+    if classical_only or not (survey.has_nightly or survey.plots):
+        if across_priors or arguments["prior"]:
+            raise InputError(
+                "The classical estimates have no priors; leave out --compare and --prior."
+            )
+        options.take(arguments, "engine", "prior", "draws", "chains")
+        analysis = cr.classical
+    _run(analysis, survey, arguments)
+
+
+def report(saved: str, **arguments: Any) -> None:
+    _deliver(Outputs.checked(arguments, [saved]), cr.load(saved))
+
+
+def check(**arguments: Any) -> None:
+    outputs = Outputs.checked(arguments)
+    arguments["models"] = options.names(arguments["models"])
+    checks = cr.check(**arguments)
+    outputs.deliver(checks)
+    if not checks.passed:
+        raise click.exceptions.Exit(1)
+
+
+def study(
+    design: str | None, population: tuple[str, ...], size: str | None, **arguments: Any
+) -> None:
+    if (design is None) == (not population):
+        raise InputError("Give a preset or a TOML file, or else --population and --size.")
+    outputs = Outputs.checked(arguments, [design] if design else [])
+    sizes: Any = None if size is None else options.numbers(size, "--size")
+    arguments["estimators"] = options.names(arguments["estimators"])
+    outputs.deliver(cr.run_study(design or list(population), sizes, **arguments))
+
+
+def plan(
+    size: int, precision: str, marked: int | None, caught: int | None, ci_prob: float, as_json: bool
+) -> None:
+    share = options.share(precision, "--precision")
+    designs = []
+    if caught is None:
+        designs = cr.plan(size, share, marked=marked, ci_prob=ci_prob).to_dict("records")
+        marked, caught = designs[0]["marked"], designs[0]["caught"]
+    if marked is None or caught is None:
+        raise InputError("--caught goes with --marked.")
+    estimators = cr.performance(size, marked, caught, ci_prob=ci_prob).to_dict("records")
+    performance = {"marked": marked, "caught": caught, "estimators": estimators}
+    result = {
+        "size": size,
+        "precision": share,
+        "ci_prob": ci_prob,
+        "designs": designs,
+        "performance": performance,
+    }
+    click.echo(strict_json(result) if as_json else plan_text(result))
+
+
+def datasets(as_json: bool) -> None:
+    rows = [
+        {"name": name, "description": cr.datasets.describe(name)} for name in cr.datasets.names()
+    ]
+    _list(rows, as_json, ("{name}", "{description}"))
+
+
+def models(as_json: bool) -> None:
+    _list(
+        [row for design in registry.every() for row in design.catalogue()],
+        as_json,
+        ("{model} ({data})", "{assumes}"),
+    )

@@ -1,0 +1,46 @@
+"""The design of repeated counts."""
+
+from bayescr.contract import Design, catalogue_row
+from bayescr.counts import analysis, calibration, comparison, display, recognition, wording
+from bayescr.counts.data import Frequencies, state, with_last_row_pooled
+from bayescr.counts.families import FAMILIES
+from bayescr.counts.studies import CountStudies
+from bayescr.inference.exact import MOST_PARAMETERS
+from bayescr.records.plain import Row
+
+
+def _catalogue() -> list[Row]:
+    rows: list[Row] = [
+        {
+            "model": name,
+            "data": "repeated counts",
+            "engines": ["pymc", "exact"] if family.dimension <= MOST_PARAMETERS else ["pymc"],
+            "assumes": f"{family.title}: {family.assumes}",
+            "priors": {parameter: str(prior) for parameter, prior in family.priors.items()},
+        }
+        for name, family in FAMILIES.items()
+    ]
+    assumes = "the low counts' trend goes on to zero, roughly"
+    return [*rows, catalogue_row("average", "repeated counts", assumes)]
+
+
+DESIGN = Design[Frequencies](
+    name="counts",
+    default_model="ztnb",
+    options=frozenset({"cutoff", "sampled_share", "one_inflated", "models"}),
+    catalogue=_catalogue,
+    classical=analysis.classical,
+    fit=analysis.fit,
+    compare=comparison.compare,
+    build_model=analysis.build_model,
+    state=state,
+    restore=lambda saved: Frequencies(**saved),
+    layouts=recognition.LAYOUTS,
+    offers=recognition.offers,
+    flags={"censored": with_last_row_pooled},
+    wording=wording.WORDING,
+    tables=(display.WEIGHTS, display.FREQUENCIES),
+    plots={"rootogram": display.ROOTOGRAM, "ratio": display.RATIO},
+    trials=calibration.TRIALS,
+    studies=CountStudies(),
+)

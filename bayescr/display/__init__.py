@@ -1,0 +1,1 @@
+"""The parts from which designs build their tables and plots."""

@@ -1,0 +1,13 @@
+"""Limits on data and on answers that several designs share."""
+
+LARGEST_COUNT = 1_000_000
+MOST_UNITS = 10**10
+ZERO_ROW = (
+    "Units seen zero times are what is being estimated, so they cannot be data. "
+    "Remove them, and compare their number with the estimate afterwards if it is known."
+)
+
+# An interval that reaches past this many times the number seen says nothing of use.
+MOST_PER_SEEN = 10_000
+MOST_PER_SEEN_IF_WEAK = 1_000
+UNBOUNDED = "the data put no useful upper bound on N"

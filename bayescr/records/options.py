@@ -1,0 +1,55 @@
+"""The options that every design's analysis shares."""
+
+import secrets
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from bayescr.errors import InputError, finite_number, one_of, probability, whole_number
+
+GivenPriors = Mapping[str, object] | None  # objects from bayescr.priors, or their text
+
+ENGINES = ("pymc", "exact")
+INTERVALS = ("lognormal", "wald", "bootstrap")
+
+
+def settle_seed(seed: int | None) -> int:
+    """The user's seed, or a fresh one that is recorded so that the run can be repeated."""
+    return secrets.randbelow(10**9) if seed is None else whole_number(seed, "The seed", most=2**63)
+
+
+@dataclass(frozen=True)
+class Options:
+    seed: int
+    engine: str | None = None  # None: exact where a model has it
+    priors: GivenPriors = None
+    ci_prob: float = 0.95
+    interval: str = "lognormal"
+    draws: int = 1000
+    chains: int = 4
+    cutoff: int | None = None
+    sampled_share: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.engine is not None:
+            one_of(self.engine, ENGINES, "engine")
+        one_of(self.interval, INTERVALS, "interval")
+        probability(self.ci_prob, "The interval's probability")
+        object.__setattr__(self, "draws", whole_number(self.draws, "draws", least=50, most=10**5))
+        object.__setattr__(self, "chains", whole_number(self.chains, "chains", least=2, most=64))
+        if self.sampled_share is not None:
+            share = finite_number(self.sampled_share, "The sampled share")
+            if not 0 < share <= 1:
+                raise InputError(
+                    f"The sampled share is {share:g}; it must be above 0 and at most 1, as in 0.2 "
+                    "for a fifth. Leave it out if the events are not a finite stock."
+                )
+            object.__setattr__(self, "sampled_share", share)
+
+    @property
+    def levels(self) -> tuple[float, float, float]:
+        """The probabilities of the lower limit, the median and the upper limit."""
+        return (1 - self.ci_prob) / 2, 0.5, (1 + self.ci_prob) / 2
+
+    @property
+    def total_draws(self) -> int:
+        return self.draws * self.chains

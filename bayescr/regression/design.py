@@ -1,0 +1,69 @@
+"""The design of repeated counts with covariates."""
+
+from dataclasses import fields
+from functools import partial
+
+from bayescr.contract import Design, Wording
+from bayescr.counts.display import FREQUENCIES, ROOTOGRAM
+from bayescr.counts.families import get_family
+from bayescr.counts.wording import CITED_FOR, REFERENCES
+from bayescr.display import strata
+from bayescr.display.formats import figure
+from bayescr.display.tables import TableSpec, interval, method_or_kind
+from bayescr.records.analysis import Analysis
+from bayescr.regression import analysis, calibration, formula
+from bayescr.regression.data import Register
+
+_REFERENCES = {
+    "van der Heijden and others, 2003": (
+        "van der Heijden, P. G. M., Bustami, R., Cruyff, M. J., Engbersen, G. and van "
+        "Houwelingen, H. C. (2003). Point and interval estimation of the population size using "
+        "the truncated Poisson regression model."
+    ),
+}
+_COEFFICIENTS = TableSpec(
+    "coefficients",
+    "Coefficients, on the log rate of sightings",
+    lambda result: [
+        ("term", "term", str),
+        method_or_kind(result),
+        ("estimate", "estimate", figure),
+        ("se", "SE", figure),
+        interval(result, figure),
+    ],
+)
+
+
+def _model_words(result: Analysis) -> str:
+    return f"a zero-truncated {get_family(result.estimates[0].method).title} regression"
+
+
+DESIGN = Design[Register](
+    name="regression",
+    default_model="ztnb",
+    options=frozenset({"one_inflated"}),
+    catalogue=list,
+    classical=analysis.classical,
+    fit=analysis.fit,
+    compare=analysis.compare,
+    build_model=analysis.build_model,
+    state=lambda data: {each.name: getattr(data, each.name) for each in fields(data)},
+    restore=lambda saved: Register(**saved),
+    offers=formula.offers,
+    wording=Wording(
+        model=_model_words,
+        classical=(
+            "Classical estimates sum the inverse of each unit's fitted chance of being seen "
+            "(Horvitz and Thompson, 1952), with a two-part variance (van der Heijden and others, "
+            "2003)."
+        ),
+        cited_for=CITED_FOR,
+        references=REFERENCES | _REFERENCES,
+    ),
+    tables=(strata.TABLE, _COEFFICIENTS, FREQUENCIES),
+    plots={"strata": strata.PLOT, "rootogram": ROOTOGRAM},
+    trials={
+        "regression": partial(calibration.trial, "ztnb", 0),
+        "pooled-regression": partial(calibration.trial, "ztp", 5),
+    },
+)

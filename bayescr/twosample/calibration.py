@@ -1,0 +1,18 @@
+"""Two samples drawn from a prior on N, for calibration."""
+
+import numpy as np
+
+from bayescr.contract import Trial
+from bayescr.inference.size_priors import NegativeBinomial
+from bayescr.records.options import Options
+from bayescr.twosample import model
+from bayescr.twosample.data import TwoSample
+
+
+def trial(replacement: bool, rng: np.random.Generator, options: Options) -> Trial | None:
+    prior, marked, caught = NegativeBinomial(40, 25), 15, 12
+    size = int(prior.draw(rng, marked, 1)[0])
+    recaptured = np.count_nonzero(rng.choice(size, caught, replace=replacement) < marked)
+    data = TwoSample(marked, caught, int(recaptured), replacement=replacement)
+    sizes, stats = model.sample(data, prior, options)
+    return Trial({"N": size}, {"N": sizes}, stats)

@@ -1,0 +1,53 @@
+"""The design of two samples."""
+
+from dataclasses import asdict, replace
+from functools import partial
+
+from bayescr.contract import Design, Wording, catalogue_row
+from bayescr.records.analysis import Analysis
+from bayescr.twosample import analysis, calibration, layouts
+from bayescr.twosample.data import TwoSample
+from bayescr.twosample.studies import TwoSampleStudies
+
+_REFERENCES = {
+    "On two occasions": (
+        "On two occasions capture and recapture designs: comparing and discussing some "
+        "estimators. Technical report, which compares the estimators of Petersen (1896), "
+        "Chapman (1951), Bailey (1951) and Mingoti (2000)."
+    ),
+}
+
+
+def _model_words(result: Analysis) -> str:
+    law = "binomial" if getattr(result.data, "replacement", False) else "hypergeometric"
+    return f"a {law} model for the number recaptured"
+
+
+DESIGN = Design[TwoSample](
+    name="twosample",
+    default_model=analysis.DEFAULT_MODEL,
+    catalogue=lambda: [
+        catalogue_row("hypergeometric", "two samples", "the samples are independent")
+    ],
+    classical=analysis.classical,
+    fit=analysis.fit,
+    compare=analysis.compare,
+    build_model=analysis.build_model,
+    state=asdict,
+    restore=lambda saved: TwoSample(**saved),
+    layouts=layouts.LAYOUTS,
+    offers=layouts.offers,
+    flags={"with_replacement": lambda data: replace(data, replacement=True)},
+    wording=Wording(
+        model=_model_words,
+        classical=(
+            "The classical two-sample estimators are as defined in the report On two occasions."
+        ),
+        references=_REFERENCES,
+    ),
+    trials={
+        "hypergeometric": partial(calibration.trial, False),
+        "binomial": partial(calibration.trial, True),
+    },
+    studies=TwoSampleStudies(),
+)
