@@ -1,3 +1,4 @@
+import ast
 import doctest
 import re
 import subprocess
@@ -7,8 +8,9 @@ from importlib import import_module
 import pytest
 
 import bayescr as cr
-from bayescr import catalogue
-from tests.support import ROOT
+from bayescr import registry
+from tests import public_surface
+from tests.support import FIXTURES, ROOT
 
 SCRIPTS = sorted([*ROOT.glob("models/*/*.py"), *ROOT.glob("examples/*.py")])
 
@@ -26,7 +28,7 @@ def test_docstring_examples(module):
 
 
 def test_every_model_has_a_card_with_its_priors_and_a_script():
-    for row in catalogue.models():
+    for row in (row for design in registry.every() for row in design.catalogue()):
         folder = ROOT / "models" / row["model"]
         assert (folder / "run.py").exists()
         assert all(
@@ -35,23 +37,44 @@ def test_every_model_has_a_card_with_its_priors_and_a_script():
         )
 
 
+@pytest.mark.parametrize(
+    "record", sorted(FIXTURES.glob("public-surface-*")), ids=lambda path: path.stem
+)
+def test_nothing_that_a_release_offered_is_gone(record):
+    gone = set(record.read_text(encoding="utf-8").splitlines()) - set(public_surface.facts())
+    assert not gone
+
+
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text(encoding="utf-8"))
+    return {re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings}
+
+
 def test_links_in_the_docs_lead_somewhere():
-    for page in (
-        ROOT / "README.md",
-        *ROOT.glob("docs/*.md"),
-        *ROOT.glob("models/**/*.md"),
-        *ROOT.glob("examples/*.md"),
-    ):
-        for target in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
-            assert (page.parent / target).exists(), f"{page.name}: {target}"
+    folders = ("docs", "models", "examples")
+    for page in (ROOT / "README.md", *(x for name in folders for x in (ROOT / name).rglob("*.md"))):
+        text = page.read_text(encoding="utf-8")
+        for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+            target = page.parent / path if path else page
+            assert target.exists(), f"{page.name}: {path}"
+            assert not anchor or anchor in anchors(target), f"{page.name}: {path}#{anchor}"
 
 
-def test_the_designs_do_not_import_each_other():
-    designs = {"counts", "twosample", "tracks"}
-    for package in (*designs, "inference"):
-        for path in (ROOT / "bayescr" / package).rglob("*.py"):
-            imported = set(re.findall(r"from bayescr\.(\w+)", path.read_text(encoding="utf-8")))
-            assert not imported & (designs - {package}), path
+def test_files_that_the_code_cites_exist():
+    for source in (ROOT / "bayescr").rglob("*.py"):
+        text = source.read_text(encoding="utf-8")
+        for path in re.findall(r"\b(?:docs|models|benchmarks)/[\w/-]+\.\w+", text):
+            assert (ROOT / path).exists(), f"{source.name}: {path}"
+
+
+def test_an_import_inside_a_function_is_of_a_slow_library():
+    for source in (ROOT / "bayescr").rglob("*.py"):
+        tree = ast.parse(source.read_text(encoding="utf-8"))
+        functions = [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)]
+        for node in (inner for function in functions for inner in ast.walk(function)):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("bayescr"):
+                # That module is a PyTensor operation, and so as slow as PyTensor to import.
+                assert [each.name for each in node.names] == ["cmp_op"], source
 
 
 @pytest.mark.slow

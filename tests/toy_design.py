@@ -1,0 +1,89 @@
+"""A whole design in one file: raffle tickets numbered 1 to N, of which some were drawn."""
+
+from dataclasses import asdict, dataclass
+
+import numpy as np
+
+from bayescr.contract import Design, Wording, catalogue_row
+from bayescr.display import style
+from bayescr.display.formats import whole
+from bayescr.display.marks import Plot, has_table
+from bayescr.display.tables import TableSpec
+from bayescr.inference import diagnostics
+from bayescr.inference.averaging import draw_quantiles
+from bayescr.reading.offers import Offer, from_sheet
+from bayescr.records.analysis import Analysis
+from bayescr.records.draws import Draws
+from bayescr.records.estimates import Estimate
+from bayescr.records.survey import SurveyData
+
+
+@dataclass(frozen=True)
+class Tickets(SurveyData):
+    drawn: int
+    highest: int
+    design = "tickets"
+
+    @property
+    def observed(self):
+        return self.drawn
+
+
+def classical(data, methods, options):
+    size = data.highest * (1 + 1 / data.drawn) - 1
+    return Analysis(data, (Estimate("gaps", "classical", size, data.highest, 2 * size),))
+
+
+def fit(data, model, options):
+    rng = np.random.default_rng(options.seed)
+    sizes = (data.highest * (1 + rng.pareto(data.drawn, (1, options.total_draws)))).astype(int)
+    lower, median, upper = draw_quantiles(sizes, options.levels)
+    lead = Estimate("pareto", "bayesian", median, lower, upper)
+    return Analysis(
+        data,
+        (lead, *classical(data, None, options).estimates),
+        {"engine": "exact"},
+        diagnostics.of_independent(sizes.size),
+        tables={"tickets": [asdict(data)]},
+        draws=Draws.of({"N": sizes}, {}),
+    )
+
+
+def build_model(data, model, options):
+    import pymc as pm
+
+    with pm.Model() as built:
+        expected = pm.Pareto("N_expected", data.drawn, data.highest)
+        pm.Deterministic("N", pm.math.floor(expected).astype("int64"))
+    return built
+
+
+def offers(request):
+    if request.allows("tickets") and request.sheet.header == ["ticket"]:
+        numbers = request.sheet.whole_numbers(0)
+        data = from_sheet(Tickets(len(numbers), int(numbers.max())), "tickets", request.sheet)
+        yield Offer("tickets", lambda: data, is_certain=True)
+
+
+def _plot(result, ax):
+    ax = style.new_axes(ax)
+    ax.bar(["highest"], [result.data.highest])
+    return ax
+
+
+DESIGN = Design(
+    name="tickets",
+    default_model="pareto",
+    catalogue=lambda: [catalogue_row("pareto", "raffle tickets", "tickets are numbered from 1")],
+    classical=classical,
+    fit=fit,
+    compare=fit,
+    build_model=build_model,
+    state=asdict,
+    restore=lambda saved: Tickets(**saved),
+    layouts={"tickets": "the numbers drawn"},
+    offers=offers,
+    wording=Wording(model=lambda _: "a Pareto law", classical="The mean gap is added."),
+    tables=[TableSpec("tickets", "The draw", lambda _: [("highest", "highest", whole)])],
+    plots={"highest": Plot(_plot, has_table("tickets"), "The highest ticket.")},
+)
