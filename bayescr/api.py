@@ -60,7 +60,7 @@ def _versions() -> dict[str, str]:
 
 def _finish(result: Analysis, options: Options) -> Result:
     """Add what every result carries, and put it in the form in which it is saved."""
-    headline, warnings = result.estimates[0], list(result.warnings)
+    headline, warnings = result.estimates[0], [*result.data.warnings, *result.warnings]
     if headline.kind == "bayesian" and headline.status != "ok":
         lead = "There is no estimate from {}:" if headline.status == "undefined" else "For {},"
         warnings.append(f"{lead.format(headline.method)} {headline.note}.")
@@ -72,6 +72,7 @@ def _finish(result: Analysis, options: Options) -> Result:
         "interval": options.interval,
         "cutoff": options.cutoff,
         "sampled_share": options.sampled_share,
+        "reading": result.data.reading or None,
         "versions": _versions(),
     }
     finished = replace(

@@ -12,7 +12,7 @@ import numpy as np
 
 from bayescr.counts.families import Family, get_family
 from bayescr.counts.sampling import draw_seen
-from bayescr.errors import InputError
+from bayescr.errors import InputError, whole_number
 from bayescr.inference.backend import symbolic
 from bayescr.records.arrays import Array, Size, Theta
 
@@ -26,19 +26,31 @@ def _take_parameters(family: Family, given: dict[str, Any]) -> Theta:
     return {name: symbolic().asarray(given.pop(name)) for name in family.parameters}
 
 
+def _refuse_fractions(observed: Any) -> None:
+    """PyMC would cut 2.7 down to 2 without a word."""
+    if hasattr(observed, "get_value"):
+        observed = observed.get_value()
+    if observed is None or hasattr(observed, "owner"):  # a tensor has no values yet
+        return
+    values = np.asarray(observed, dtype=float).ravel()
+    if (fractional := np.flatnonzero(values % 1 > 0)).size:
+        whole_number(values[fractional[0]].item(), f"Observed count {fractional[0] + 1}")
+
+
 def _distribution(name: str | None, family: Family, least: int, given: dict[str, Any]) -> Any:
     import pymc as pm
     import pytensor.tensor as pt
 
     xp = symbolic()
     parameters = _take_parameters(family, given).values()
+    _refuse_fractions(given.get("observed"))
 
     def logp(value: Array, *values: Array) -> Array:
         theta = dict(zip(family.parameters, values, strict=True))
         log_pmf = family.log_pmf(xp, xp.asarray(pt.maximum(value, least)), theta)
         if least:
             log_pmf = log_pmf - xp.log1mexp(family.log_pmf(xp, xp.asarray(0.0), theta))
-        possible = (value >= least) & ~pt.isnan(log_pmf)
+        possible = (value >= least) & pt.eq(value, pt.floor(value)) & ~pt.isnan(log_pmf)
         for parameter in values:
             possible = possible & (parameter >= 0)
         return pt.where(possible, log_pmf, -np.inf)

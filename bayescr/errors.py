@@ -1,13 +1,32 @@
 """The package's exceptions, and the checks on input that raise them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any, cast
 
 
 class InputError(ValueError):
     """Data or options that cannot be used. The message names the cause and the fix."""
+
+
+class Question(InputError):
+    """A table that can be read in several ways. `readings` maps options to what they give."""
+
+    def __init__(self, problem: str, readings: Mapping[str, str]) -> None:
+        super().__init__(problem, dict(readings))
+        self.problem, self.readings = problem, readings
+
+    def lines(self, command: str = "") -> list[str]:
+        listed = (
+            (f"  {gives}", f"    {command} {options}" if command else f"    {options}")
+            for options, gives in self.readings.items()
+        )
+        return [self.problem, *(line for pair in listed for line in pair)]
+
+    def __str__(self) -> str:
+        hint = "In Python, give these options to bayescr.read, as layout= and column=[...]."
+        return "\n".join([*self.lines(), hint])
 
 
 class FitError(RuntimeError):

@@ -1,21 +1,67 @@
 """From whatever the user has to validated data, by asking every design what it can read."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from bayescr import datasets, registry
 from bayescr.errors import InputError, one_of
-from bayescr.reading.offers import Formula, Request, choose
+from bayescr.reading.choice import choose
+from bayescr.reading.numbers import pooled_from
+from bayescr.reading.offers import Dropping, Formula, Offer, Request
+from bayescr.reading.sheet import Sheet
 from bayescr.reading.sources import open_sheet
 from bayescr.records.survey import SurveyData
+
+
+@dataclass(frozen=True)
+class OpenTable:
+    """A table that waits for its formula, with the rows that may be left out of it."""
+
+    sheet: Sheet
+    dropping: Dropping
+
+    @property
+    def files(self) -> tuple[str, ...]:
+        return self.sheet.files
+
+
+def _offers(request: Request) -> list[Offer]:
+    return [offer for design in registry.every() for offer in design.offers(request)]
 
 
 def _read(request: Request) -> SurveyData:
     needs = {name: text for design in registry.every() for name, text in design.layouts.items()}
     if request.layout is not None:
         one_of(request.layout, needs, "layout")
-    offers = [offer for design in registry.every() for offer in design.offers(request)]
-    return choose(request, offers, needs)
+    return choose(request, _offers, needs)
+
+
+def _is_frequency_table(source: Mapping[object, object]) -> bool:
+    """{times: units}. A Counter may as well be of tags, unless it falls from a first row of 1."""
+    if any(hasattr(each, "__len__") for each in source.values()):
+        return False
+    texts = [key.strip() for key in source if isinstance(key, str)]
+    if any(not text.isdecimal() and pooled_from(text) is None for text in texts):
+        return False
+    if not isinstance(source, Counter) or not source:
+        return True
+    return (
+        not texts and source[1] + source[2] >= source.total() / 2 and source[1] >= len(source) / 2
+    )
+
+
+def opened(source: object, column: object = None, **dialect: Any) -> Sheet:
+    """A column that is named by its heading shows that there is a header."""
+    has_name = any(not each.isdecimal() for each in _names(column))
+    if has_name and dialect.get("header") is None and dialect.get("header_row") is None:
+        dialect["header"] = True
+    return open_sheet(source, **dialect)
+
+
+def _names(column: Any) -> list[str]:
+    return [str(each) for each in ([column] if isinstance(column, str | int) else column or [])]
 
 
 def read(
@@ -27,44 +73,49 @@ def read(
     encoding: str | None = None,
     decimal: str | None = None,
     header: bool | None = None,
+    header_row: int | None = None,
+    delimiter: str | None = None,
     second_list: object = None,
     area_ha: float | None = None,
+    drop_zeros: bool = False,
+    drop_untagged: bool = False,
 ) -> SurveyData:
-    """Read a CSV, TSV, text or xlsx file, ``"-"`` (standard input), a data frame or an array.
+    """Read a file, ``"-"`` (standard input), a data frame, an array or a mapping.
 
-    The result's `source` and `notes` say how it was read. Where two readings are plausible it
-    raises `InputError` and asks.
+    The result's `source`, `reading`, `notes` and `warnings` say how it was read. Where two
+    readings would give different data it raises `InputError`, and lists them.
 
     Parameters
     ----------
     layout
-        ``frequencies``, ``counts``, ``log``, ``histories``, ``lists``, ``plots``, ``traces``
-        or ``collars``.
+        ``frequencies``, ``counts``, ``totals``, ``log``, ``histories``, ``matrix``,
+        ``transposed-matrix``, ``incidence``, ``lists``, ``two-sample``, ``schnabel``,
+        ``removals``, ``plots``, ``traces`` or ``collars``.
     column
         The column or columns to use, by heading or by number from 1.
-    sheet, encoding, decimal, header
+    sheet, encoding, decimal, header, header_row, delimiter
         For a file that does not make these plain.
     second_list
         A second file of identifiers, to match with the first.
     area_ha
         The area that a sheet of plots was drawn from.
+    drop_zeros, drop_untagged
+        Leave out units that were never seen, or rows with no identifier, and say how many.
     """
-    if isinstance(source, Mapping) and not any(
-        hasattr(each, "__len__") for each in source.values()
+    if (
+        isinstance(source, Mapping)
+        and layout in (None, "frequencies")
+        and _is_frequency_table(source)
     ):
-        return registry.get("counts").restore({"frequencies": source})
-    columns = [str(each) for each in ([column] if isinstance(column, str | int) else column or [])]
-    how: dict[str, Any] = {
-        "sheet": sheet,
-        "encoding": encoding,
-        "decimal": decimal,
-        "header": header,
-    }
-    if header is None and any(not each.isdecimal() for each in columns):
-        how["header"] = True
-    table = open_sheet(source, **how)
-    second = None if second_list is None else open_sheet(second_list, **how)
-    return _read(Request(table, layout, columns, second, area_ha))
+        if not drop_zeros:
+            return registry.get("counts").restore({"frequencies": source})
+        layout = "frequencies"
+    dialect = {"sheet": sheet, "encoding": encoding, "decimal": decimal, "delimiter": delimiter}
+    how = {**dialect, "header": header, "header_row": header_row}
+    table = opened(source, column, **how)
+    second = None if second_list is None else opened(second_list, column, **how)
+    dropping = Dropping(drop_zeros, drop_untagged)
+    return _read(Request(table, layout, _names(column), dropping, second, area_ha))
 
 
 def as_survey(
@@ -76,7 +127,9 @@ def as_survey(
     if isinstance(data, str) and datasets.is_bundled(data):
         data = datasets.load(data)
     if formula is not None:
-        return _read(Request(open_sheet(data), formula=Formula(formula, weights, by)))
+        table = data if isinstance(data, OpenTable) else OpenTable(open_sheet(data), Dropping())
+        terms = Formula(formula, weights, by)
+        return _read(Request(table.sheet, dropping=table.dropping, formula=terms))
     if weights is not None or by is not None:
         raise InputError("`weights` and `by` go with a formula, such as 'capture ~ gender'.")
     return data if isinstance(data, SurveyData) else read(data)

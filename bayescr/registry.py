@@ -14,6 +14,7 @@ DESIGNS: dict[str, AnyDesign | str] = {
     "counts": "bayescr.counts.design",
     "twosample": "bayescr.twosample.design",
     "tracks": "bayescr.tracks.design",
+    "catches": "bayescr.catches.design",
     "regression": "bayescr.regression.design",
 }
 

@@ -26,7 +26,9 @@ EXAMPLES = {
     ),
     "tickets": lambda: (toy_design.Tickets(12, 240), {}),
 }
-every_design = pytest.mark.parametrize("name", [*registry.DESIGNS, "tickets"])
+# Catches are read, but have no model.
+ANALYSED = [name for name in registry.DESIGNS if registry.get(name).default_model]
+every_design = pytest.mark.parametrize("name", [*ANALYSED, "tickets"])
 
 
 @pytest.fixture(autouse=True)

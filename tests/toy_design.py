@@ -11,7 +11,7 @@ from bayescr.display.marks import Plot, has_table
 from bayescr.display.tables import TableSpec
 from bayescr.inference import diagnostics
 from bayescr.inference.averaging import draw_quantiles
-from bayescr.reading.offers import Offer, from_sheet
+from bayescr.reading.offers import Evidence, Offer, from_sheet
 from bayescr.records.analysis import Analysis
 from bayescr.records.draws import Draws
 from bayescr.records.estimates import Estimate
@@ -62,7 +62,7 @@ def offers(request):
     if request.allows("tickets") and request.sheet.header == ["ticket"]:
         numbers = request.sheet.whole_numbers(0)
         data = from_sheet(Tickets(len(numbers), int(numbers.max())), "tickets", request.sheet)
-        yield Offer("tickets", lambda: data, is_certain=True)
+        yield Offer("tickets", Evidence.NAMED, {request.columns[0]: "identifier"}, lambda _: data)
 
 
 def _plot(result, ax):

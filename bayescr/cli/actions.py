@@ -8,12 +8,13 @@ import click
 import bayescr as cr
 from bayescr import registry
 from bayescr.cli import options, track_inputs
-from bayescr.cli.inputs import data_from, priors_from
+from bayescr.cli.inputs import input_from, priors_from
 from bayescr.cli.outputs import Outputs
 from bayescr.errors import InputError
-from bayescr.reading.sheet import Sheet
+from bayescr.intake import OpenTable
 from bayescr.records.plain import strict_json
 from bayescr.records.survey import SurveyData
+from bayescr.report import reading
 from bayescr.report.study_tables import plan_text
 from bayescr.report.terminal import as_text, paragraph
 
@@ -24,7 +25,7 @@ def _deliver(outputs: Outputs, result: cr.Result) -> None:
 
 
 def _run(
-    analysis: Callable[..., cr.Result], data: SurveyData | Sheet, arguments: dict[str, Any]
+    analysis: Callable[..., cr.Result], data: SurveyData | OpenTable, arguments: dict[str, Any]
 ) -> None:
     outputs = Outputs.checked(arguments, data.files)
     if "prior" in arguments:
@@ -42,7 +43,7 @@ def _list(rows: list[dict[str, str]], as_json: bool, lines: Sequence[str]) -> No
 
 
 def fit(**arguments: Any) -> None:
-    _run(cr.fit, data_from(arguments), arguments)
+    _run(cr.fit, input_from(arguments).data, arguments)
 
 
 def compare(**arguments: Any) -> None:
@@ -51,12 +52,12 @@ def compare(**arguments: Any) -> None:
         arguments["models"] = {
             name: options.numbers(weight or "1", "--models")[0] for name, _, weight in pairs
         }
-    _run(cr.compare, data_from(arguments), arguments)
+    _run(cr.compare, input_from(arguments).data, arguments)
 
 
 def classical(**arguments: Any) -> None:
     arguments["methods"] = options.names(arguments["methods"])
-    _run(cr.classical, data_from(arguments), arguments)
+    _run(cr.classical, input_from(arguments).data, arguments)
 
 
 def tracks(classical_only: bool, across_priors: bool, **arguments: Any) -> None:
@@ -131,3 +132,10 @@ def models(as_json: bool) -> None:
         as_json,
         ("{model} ({data})", "{assumes}"),
     )
+
+
+def read(as_json: bool, **arguments: Any) -> None:
+    found = input_from(arguments)
+    assert isinstance(found.data, SurveyData)  # this command takes no formula
+    summary = reading.summary(found.data, found.sheet)
+    click.echo(strict_json(summary) if as_json else reading.as_text(summary))

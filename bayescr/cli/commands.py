@@ -23,7 +23,12 @@ def _actions() -> ModuleType:
 @options.engine("pymc")
 @click.option("--one-inflated", is_flag=True, help="Allow extra units seen exactly once.")
 @options.together(
-    options.source, options.covariates, options.size_prior, options.sampling, options.outputs
+    options.source,
+    options.sampled_share,
+    options.covariates,
+    options.size_prior,
+    options.sampling,
+    options.outputs,
 )
 def fit(**arguments: Any) -> None:
     """One model's posterior for N, beside the classical estimates.
@@ -36,7 +41,9 @@ def fit(**arguments: Any) -> None:
 @click.command()
 @click.option("--models", metavar="A,B", help="The families; ztnb=2,ztcmp=1 sets prior weights.")
 @options.engine(None)
-@options.together(options.source, options.size_prior, options.sampling, options.outputs)
+@options.together(
+    options.source, options.sampled_share, options.size_prior, options.sampling, options.outputs
+)
 def compare(**arguments: Any) -> None:
     """One interval that allows for not knowing the model, beside every other estimate.
 
@@ -47,7 +54,9 @@ def compare(**arguments: Any) -> None:
 
 @click.command()
 @click.option("--methods", metavar="A,B", help="Only these methods.")
-@options.together(options.source, options.covariates, options.intervals, options.outputs)
+@options.together(
+    options.source, options.sampled_share, options.covariates, options.intervals, options.outputs
+)
 def classical(**arguments: Any) -> None:
     """The classical estimates alone, at once.
 
@@ -164,4 +173,11 @@ def models(**arguments: Any) -> None:
     _actions().models(**arguments)
 
 
-COMMANDS = (fit, compare, classical, tracks, report, check, study, plan, datasets, models)
+@click.command()
+@options.together(options.source, options.as_json)
+def read(**arguments: Any) -> None:
+    """Show how a file is read: each column's part, and what is left out."""
+    _actions().read(**arguments)
+
+
+COMMANDS = (read, fit, compare, classical, tracks, report, check, study, plan, datasets, models)

@@ -1,5 +1,6 @@
 """The `bayescr` command."""
 
+import shlex
 import sys
 from collections.abc import Sequence
 
@@ -8,7 +9,7 @@ import click
 import bayescr as cr
 from bayescr.cli.commands import COMMANDS
 from bayescr.display.text import printable
-from bayescr.errors import InputError
+from bayescr.errors import InputError, Question
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -24,12 +25,27 @@ for _command in COMMANDS:
     cli.add_command(_command)
 
 
+def _without_reading(arguments: Sequence[str]) -> str:
+    """The command as it was given, less the options that an offered reading replaces."""
+    kept, words = ["bayescr"], iter(arguments)
+    for word in words:
+        if word in ("--layout", "--column"):
+            next(words, None)
+        elif not word.startswith(("--layout=", "--column=", "--drop-")):
+            kept.append(word)
+    return shlex.join(kept)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a legacy console lacks some characters
     try:
         return cli.main(arguments, "bayescr", standalone_mode=False) or 0
+    except Question as question:
+        command = _without_reading(sys.argv[1:] if arguments is None else arguments)
+        click.echo("Error: " + "\n".join(map(printable, question.lines(command))), err=True)
+        return 2
     except InputError as error:
         click.echo(f"Error: {printable(error)}", err=True)
         return 2

@@ -34,6 +34,8 @@ file_format = together(
     click.option("--encoding", help="The text encoding, if it is not UTF-8 or UTF-16."),
     click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
     click.option("--header/--no-header", default=None, help="Whether there is a header row."),
+    click.option("--header-row", type=int, metavar="LINE", help="The line that holds the header."),
+    click.option("--delimiter", metavar="MARK", help="A character, or tab, space or none."),
 )
 source = together(
     click.argument("source", required=False),
@@ -48,15 +50,17 @@ source = together(
         "--with-replacement", is_flag=True, help="The second sample can hold a unit twice."
     ),
     click.option("--censored", is_flag=True, help="The largest count means that many or more."),
-    click.option(
-        "--sampled-share",
-        metavar="Q",
-        callback=lambda _, __, text: None if text is None else share(text, "--sampled-share"),
-        help="The known share of all events that the data hold, as 0.2 or 20%.",
-    ),
-    click.option("--layout", help="frequencies, counts, log, histories, lists, traces or collars."),
+    click.option("--layout", help="Such as frequencies, counts, log or histories; see the manual."),
     click.option("--column", multiple=True, help="A column to use; repeat for several."),
+    click.option("--drop-zeros", is_flag=True, help="Leave out units that were never seen."),
+    click.option("--drop-untagged", is_flag=True, help="Leave out rows with no identifier."),
     file_format,
+)
+sampled_share = click.option(
+    "--sampled-share",
+    metavar="Q",
+    callback=lambda _, __, text: None if text is None else share(text, "--sampled-share"),
+    help="The known share of all events that the data hold, as 0.2 or 20%.",
 )
 covariates = together(
     click.option("--formula", help="A regression, such as 'capture ~ sex + (1 | region)'."),

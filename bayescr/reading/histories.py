@@ -1,7 +1,7 @@
-"""Capture histories: finding their columns, and tallying them."""
+"""Capture histories: the rows of seen and not seen, once their columns are known."""
 
 import re
-from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,117 +9,106 @@ import numpy as np
 from bayescr.errors import InputError
 from bayescr.lazy import pa, pc
 from bayescr.reading import vocabulary
-from bayescr.reading.evidence import BINARY, mostly, rough_values, sample
-from bayescr.reading.headings import is_value
+from bayescr.reading.columns import NOT_SEEN, SEEN, Profile
+from bayescr.reading.offers import Dropping, Evidence
 from bayescr.reading.sheet import Sheet, with_cells
-from bayescr.reading.vocabulary import UNKNOWN
 from bayescr.records.arrays import Array
 from bayescr.records.limits import MOST_UNITS, ZERO_ROW
 
-_YES, _NO = ("true", "yes", "y"), ("false", "no", "n")
-_NOT_OCCASIONS = ("sex", "gender", "male", "female", "adult", "juvenile", "age", "group", "dead")
+_OTHER_CODES = "Codes for states, deaths or occasions without a survey cannot be analysed."
+
+
+@dataclass(frozen=True)
+class Patterns:
+    """Rows × occasions of 0 and 1, and the units that each row stands for."""
+
+    seen: Array
+    units: Array
+    layout: str
+    notes: list[str]
+
+
+def _seen_on(sheet: Sheet, column: int, blank_is_unseen: bool, seen: Sequence[str]) -> Array:
+    distinct, codes = sheet.encoded(column)
+    words = [re.sub(r"(?<=^[01])[.,]0+$", "", cell.lower()) for cell in distinct.to_pylist()]
+    unseen = (*NOT_SEEN, "", "-") if blank_is_unseen else NOT_SEEN
+    for code, word in enumerate(words):
+        if word not in (*seen, *unseen):
+            place = sheet.place(int(np.argmax(codes == code)), column)
+            raise InputError(f"{place}: {word[:60]!r} is neither seen nor not seen. {_OTHER_CODES}")
+    return np.array([word in seen for word in words], dtype=np.int8)[codes]
+
+
+def _from_columns(sheet: Sheet, occasions: Sequence[Profile]) -> Array:
+    words = {cell.lower() for each in occasions for cell in each.cells}
+    # A blank is a missing value where "not seen" has a mark of its own.
+    has_mark = words & {*NOT_SEEN, "0.0"}
+    # Among digits, x may as well mean an occasion without a survey.
+    seen = [each for each in SEEN if each != "x" or "1" not in words]
+    return np.column_stack([_seen_on(sheet, each.index, not has_mark, seen) for each in occasions])
+
+
+def _from_strings(sheet: Sheet, column: int) -> Array:
+    distinct, codes = sheet.encoded(column)
+    strings = [text.removeprefix("'") for text in distinct.to_pylist()]
+    longest = max(map(len, strings))
+    for code, text in enumerate(strings):
+        if not re.fullmatch(f"[01]{{{longest}}}", text):
+            place = sheet.place(int(np.argmax(codes == code)), column)
+            lost = "If leading zeros were lost, store the column as text."
+            cause = lost if re.fullmatch("[01]*", text) else _OTHER_CODES
+            raise InputError(
+                f"{place}: {text[:60]!r} is not a history of {longest} digits 0 or 1. {cause}"
+            )
+    digits = np.frombuffer("".join(strings).encode(), dtype=np.int8) - ord("0")
+    return digits.reshape(len(strings), longest)[codes]
 
 
 @dataclass(frozen=True)
 class HistoryColumns:
-    sheet: Sheet
-    occasions: list[int]
-    count: int | None
+    occasions: Sequence[Profile]  # a single one holds whole histories
+    counts: Sequence[Profile]  # several are groups, and are added up
+    evidence: Evidence
 
     @property
     def width(self) -> int:
         if len(self.occasions) > 1:
             return len(self.occasions)
-        return max(map(len, sample(self.sheet, self.occasions[0])), default=0)
+        return max(len(cell.removeprefix("'")) for cell in self.occasions[0].cells)
 
+    @property
+    def parts(self) -> dict[Profile, str]:
+        return dict.fromkeys(self.occasions, "occasion") | dict.fromkeys(self.counts, "count")
 
-@dataclass(frozen=True)
-class Tally:
-    sheet: Sheet
-    layout: str
-    times: Array
-    on_first: Array
-    units: Array
+    def _units(self, sheet: Sheet, never: Array) -> Array:
+        """Counts × rows. In MARK's files a negative count is of units lost on capture."""
+        least, found = -MOST_UNITS * (len(self.occasions) == 1), []
+        for index in (each.index for each in self.counts):
+            cells = sheet.columns[index]
+            unknown = np.asarray(pc.is_in(pc.utf8_lower(cells), pa.array(vocabulary.UNKNOWN)))
+            known = with_cells(sheet, index, pc.if_else(never & unknown, "0", cells))
+            found.append(known.whole_numbers(index, least=least, most=MOST_UNITS))
+        return np.array(found) if found else np.ones((1, len(sheet)))
 
-
-def find_histories(sheet: Sheet, chosen: list[int], told: bool) -> "HistoryColumns | None":
-    tallies = sheet.with_role("count", "units")
-    count = tallies[0] if len(tallies) == 1 else None
-    free = chosen or [
-        i for i in range(len(sheet.columns)) if i not in tallies + sheet.with_role("id", "times")
-    ]
-    strings = [i for i in free if mostly(sheet, i, re.compile("[01]{2,}").fullmatch)]
-    strings = [i for i in strings if told or any(cell[0] == "0" for cell in sample(sheet, i))]
-    occasions = [i for i in sheet.with_role("history") if i in free] or strings
-    if len(occasions) != 1:
-        occasions = [i for i in free if mostly(sheet, i, BINARY.fullmatch)]
-        if sheet.header is None and told and len(occasions) == len(free) and len(free) > 2:
-            occasions = occasions[: len(free) - (max(rough_values(sheet, free[-1])) > 1)]
-        stem = {i: re.sub(r"\d+", "", vocabulary.key(sheet.names[i])) for i in free}
-        stems = Counter(stem[i] for i in occasions)
-        if sheet.header:  # c1 is an occasion like c2 and c3, whatever its cells hold
-            occasions = [i for i in free if stem[i] in stems]
-        has_stranger = len(stems) > 1 and max(stems.values()) > 1
-        if len(occasions) < 2 or (
-            not chosen and (has_stranger or stems.keys() & set(_NOT_OCCASIONS))
-        ):
-            return None
-    rest = [
-        i
-        for i in free
-        if i not in occasions and mostly(sheet, i, lambda x: is_value(x.rstrip(";")))
-    ]
-    if count is None and rest == [free[-1]] and (sheet.header is None or chosen):
-        count = rest.pop()
-    if count in occasions or len(tallies) > 1 or (count is None and rest):
-        return None
-    if not told and sheet.with_role("times") and len(occasions) > 1:
-        return None
-    return HistoryColumns(sheet, occasions, count)
-
-
-def _seen_on(sheet: Sheet, column: int) -> Array:
-    lower = pc.utf8_lower(sheet.columns[column])
-    cells = pc.if_else(pc.is_in(lower, pa.array(_NO)), "0", sheet.columns[column])
-    cells = pc.if_else(pc.is_in(lower, pa.array(_YES)), "1", cells)
-    return with_cells(sheet, column, cells).whole_numbers(column, most=1).astype(np.int8)
-
-
-def _history_strings(sheet: Sheet, column: int) -> tuple[Array, Array]:
-    distinct, codes = sheet.encoded(column)
-    strings = distinct.to_pylist()
-    longest = max(map(len, strings))
-    for code, text in enumerate(strings):
-        if not re.fullmatch(f"[01]{{{longest}}}", text):
-            raise InputError(
-                f"{sheet.place(int(np.argmax(codes == code)), column)}: {text[:60]!r} is not "
-                "a history "
-                f"of {longest} digits 0 or 1. If leading zeros were lost, store the column as text."
-            )
-    return np.array([[*map(int, text)] for text in strings], dtype=np.int8), codes
-
-
-def tally(columns: HistoryColumns) -> Tally:
-    sheet, occasions, count = columns.sheet.without_total(), columns.occasions, columns.count
-    if len(occasions) == 1:
-        patterns, codes = _history_strings(sheet, occasions[0])
-    else:
-        patterns = np.column_stack([_seen_on(sheet, column) for column in occasions])
-        codes = np.arange(len(sheet))
-    width, times, first = patterns.shape[1], patterns.sum(axis=1)[codes], patterns[codes, 0]
-    if width < 2:
-        raise InputError(f"{sheet.name}: capture histories need at least two occasions.")
-    units = np.ones(len(sheet))
-    if count is not None:
-        cells = pc.utf8_rtrim(sheet.columns[count], ";")  # as MARK's input files end their rows
-        unseen = (times == 0) & np.asarray(pc.is_in(pc.utf8_lower(cells), pa.array(UNKNOWN)))
-        cells = pc.if_else(unseen, "0", cells)
-        units = with_cells(sheet, count, cells).whole_numbers(count, most=MOST_UNITS)
-    if (never := (times == 0) & (units > 0)).any():
-        raise InputError(
-            f"{sheet.place(int(never.argmax()), occasions[0])}: the history is all zeros. "
-            f"{ZERO_ROW}"
-        )
-    names = f" ({', '.join(sheet.names[i] for i in occasions)})" if 1 < len(occasions) <= 12 else ""
-    layout = f"capture histories of {width} occasions{names if sheet.header else ''}"
-    return Tally(sheet, layout, times, first, units)
+    def read(self, dropping: Dropping) -> Patterns:
+        sheet, first = self.occasions[0].sheet, self.occasions[0].index
+        is_strings = len(self.occasions) == 1
+        seen = _from_strings(sheet, first) if is_strings else _from_columns(sheet, self.occasions)
+        if seen.shape[1] < 2:
+            raise InputError(f"{sheet.name}: capture histories need at least two occasions.")
+        never = seen.sum(axis=1) == 0
+        signed = self._units(sheet, never)
+        units, notes = np.abs(signed).sum(axis=0), []
+        if (unseen := never & (units > 0)).any():
+            if not dropping.zeros:
+                place = sheet.place(int(unseen.argmax()), first)
+                raise InputError(f"{place}: the history is all zeros. {ZERO_ROW}")
+            notes.append(f"Units that were never seen ({units[never].sum():,.0f}) were left out.")
+        if len(self.counts) > 1:
+            notes.append(f"The counts of {len(self.counts)} groups were added together.")
+        if lost := -signed[signed < 0].sum():
+            notes.append(f"Units lost on capture ({lost:,.0f}) are counted as seen.")
+        layout = f"capture histories of {seen.shape[1]} occasions"
+        if sheet.header and 1 < len(self.occasions) <= 12:
+            layout += f" ({', '.join(sheet.names[each.index] for each in self.occasions)})"
+        return Patterns(seen[~never], units[~never], layout, notes)

@@ -1,13 +1,25 @@
-"""What designs are asked about a table, what they answer, and the rule that picks a reading."""
+"""What designs are asked about a table, and the readings that they offer."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum
+from functools import cached_property
 
-from bayescr.errors import InputError
+from bayescr.reading.columns import Profile, profiles
 from bayescr.reading.sheet import Sheet
 from bayescr.records.survey import Data, SurveyData, labelled
 
-Reader = Callable[[], SurveyData]
+
+class Evidence(IntEnum):
+    """How far a table speaks for a reading."""
+
+    POSSIBLE = 0  # nothing does; it is read only if asked for
+    PLAUSIBLE = 1  # too little to be taken, but enough to challenge a likely reading
+    LIKELY = 2  # the cells do
+    NAMED = 3  # the headings or the file's format do
+
+
+POSSIBLE, PLAUSIBLE, LIKELY, NAMED = Evidence
 
 
 @dataclass(frozen=True)
@@ -18,17 +30,38 @@ class Formula:
 
 
 @dataclass(frozen=True)
+class Dropping:
+    """Which rows the user allows to be left out."""
+
+    zeros: bool = False
+    untagged: bool = False
+
+
+@dataclass(frozen=True)
 class Request:
     sheet: Sheet
     layout: str | None = None
-    columns: Sequence[str] = ()
+    named: Sequence[str] = ()  # the columns that the user named
+    dropping: Dropping = field(default_factory=Dropping)
     second: Sheet | None = None
     area_ha: float | None = None
     formula: Formula | None = None
 
-    @property
-    def chosen(self) -> list[int]:
-        return [self.sheet.index(each) for each in self.columns]
+    @cached_property
+    def columns(self) -> list[Profile]:
+        return profiles(self.sheet)
+
+    @cached_property
+    def chosen(self) -> list[Profile]:
+        return [self.columns[self.sheet.index(each)] for each in self.named]
+
+    @cached_property
+    def body(self) -> list[Profile]:
+        """The columns that hold more than the rows' numbers."""
+        return [each for each in self.columns if not (each.is_row_name and each.is_row_number)]
+
+    def with_role(self, *roles: str) -> list[Profile]:
+        return [each for each in self.columns if each.role in roles]
 
     def allows(self, layout: str) -> bool:
         return self.layout in (None, layout) and self.second is None and self.formula is None
@@ -36,25 +69,16 @@ class Request:
 
 @dataclass(frozen=True)
 class Offer:
+    """`parts` has the columns that the reading uses, in the order that `--column` takes them."""
+
     layout: str
-    read: Reader
-    is_certain: bool = False
+    evidence: Evidence
+    parts: Mapping[Profile, str]
+    read: Callable[[Dropping], SurveyData]
+    names_columns: bool = True  # false if the layout alone repeats the reading
 
 
-def from_sheet(data: Data, layout: str, sheet: Sheet, *notes: str) -> Data:
-    return labelled(data, layout, *sheet.notes, *notes, files=sheet.files)
-
-
-def choose(request: Request, offers: Iterable[Offer], needs: Mapping[str, str]) -> SurveyData:
-    offers = sorted(offers, key=lambda offer: not offer.is_certain)
-    if len(offers) == 1 or (offers and offers[0].is_certain):
-        return offers[0].read()
-    sheet, offered = request.sheet, [offer.layout for offer in offers]
-    possible = [name for name in needs if needs[name] and request.allows(name)]
-    listed = [name for name in possible if name in offered] or possible
-    options = "; ".join(f"{name} ({needs[name]})" for name in listed)
-    columns = ", ".join(sheet.names[:20]) + ", ..." * (len(sheet.names) > 20)
-    raise InputError(
-        f"Cannot tell how to read {sheet.name}. Choose with --layout, and --column if needed: "
-        f"{options}. Its columns are: {columns}."
-    )
+def from_sheet(
+    data: Data, layout: str, sheet: Sheet, *notes: str, warnings: Sequence[str] = ()
+) -> Data:
+    return labelled(data, layout, *sheet.notes, *notes, files=sheet.files, warnings=warnings)

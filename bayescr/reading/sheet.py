@@ -1,7 +1,7 @@
 """A table of text cells that remembers where each came from."""
 
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -36,6 +36,8 @@ class Sheet:
     levels: dict[int, list[str]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     files: tuple[str, ...] = ()
+    format: str = "text"  # or mark, workbook, object, or the name of a stored format
+    dialect: Mapping[str, object] = field(default_factory=dict)  # the options that repeat this
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -231,3 +233,9 @@ class Sheet:
 def with_cells(sheet: Sheet, column: int, cells: Any) -> Sheet:
     columns = [cells if i == column else each for i, each in enumerate(sheet.columns)]
     return replace(sheet, columns=columns)
+
+
+def grid(name: str, columns: list[Any], kind: str) -> Sheet:
+    """Cells as they were found, before any row is taken for the header."""
+    lines = np.arange(1, len(columns[0]) + 1 if columns else 1)
+    return Sheet(name, None, columns, lines, [*range(1, len(columns) + 1)], format=kind)

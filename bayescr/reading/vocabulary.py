@@ -4,8 +4,9 @@ import re
 import unicodedata
 
 _ROLES = {
+    "xy": r"[xy]",
     "times": (
-        r"[xy]|(n|no|num|number|total)?(of)?"
+        r"(n|no|num|number|total)?(of)?"
         r"(times(seen|caught|captured|observed|detected|recorded)?"
         r"|captures?|sightings|detections|observations|arrests|visits|contacts|episodes)"
         r"|capturecounts?"
@@ -16,23 +17,48 @@ _ROLES = {
         r"|(n|no|num|number)(of)?species"
     ),
     "count": r"counts?|n|number",
+    "abundance": r"abund(ances?)?|reads|incidence|specimens|occurrences",
     "id": (
-        r"(animal|bird|case|client|individual|patient|person|subject|unit|tag|ring|band)?"
-        r"(id|ids|identifiers?)|(tag|ring|band)(no|number|code)?"
+        r"(animal|bird|case|client|fish|individual|patient|person|subject|unit|tag|ring|band)?"
+        r"(id|ids|identifiers?)|(pit|ear)?(tag|ring|band)(no|number|code)?"
         r"|name|individual|animal|person|patient|subject|unit"
     ),
+    "species": r"(species|taxon|taxa|otu|asv|spp?)(id|name|code)?|(scientific|common)name|word",
+    "site": (
+        r"(site|station|quadrat|transect|trap|detector|location|assemblage|habitat)(id|no|name)?"
+        r"|(sample|plot)(id|name)|plot"
+    ),
+    "date": r"(capture|event|survey|sighting)?date(time)?|time(stamp)?|year|month",
+    "row": r"unnamed0|row(no|number|names?|id)?|index|record(no|id)?",
+    "total": r"totals?|sum",
     "history": r"ch|(capture|encounter)?histor(y|ies)",
     "list": r"list|source|sample|register",
-    "occasion": r"occasion|session",
+    "occasion": r"(occasion|session|pass|night|day|round|period|run)(no|number)?",
     "side": r"(list|sample|source)[12ab]|(first|second)(list|sample)?",
-    "two-sample": r"marked|caught|recaptured",
+    "marked": r"marked",
+    "caught": r"(n|no|num|number|total)?(caught|catch|captured|removed)",
+    "recaptured": r"(n|no|num|number)?(recaptured|recaptures|recaps?)",
+    "returned": r"(n|no|num|number)?(returned|released|retmarks|marksreturned)",
+    "effort": r"effort",
+    "covariate": (
+        r"(is)?(sex|gender|male|female|adult|juvenile|age|group|dead|died|death|deceased|alive"
+        r"|survived|weight|mass|size|fat|pregnant|treated|urban|status|lat|latitude|lon|longitude"
+        r"|easting|northing|elevation|depth)(g|kg|class|group)?"
+    ),
     "wide": r"f\d+(plus|ormore)?",
     "crossings": r"k|q|crossings|intersections",
     "length": r"(track|trace|nightly)?(length|distance)(m|km|ft|metres|meters)?",
     "sheet": r"(plot|strip|trace|collar)(id|no|number)?|rectangles",
 }
+SPECIES_STEMS = ("sp", "spp", "spec", "species", "otu", "asv", "taxon")
 MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "<na>", "?", ".", "-", "–", "—")
 UNKNOWN = (*MISSING, "unknown", "unobserved", "0")
+UNTAGGED = (
+    *MISSING,
+    *("unmarked", "untagged", "unbanded", "unringed", "no tag", "notag", "not tagged", "none"),
+    *("unknown", "unk", "unidentified", "unreadable", "illegible", "missing", "??", "???", "--"),
+    *("#ref!", "#value!", "#name?", "#div/0!", "#num!", "#null!"),
+)
 TOTAL = re.compile(
     r"(grand |sub)?(totals?|sum|summe|gesamt|totaal|totale)( \(?n\)?)?:?", re.IGNORECASE
 )

@@ -4,7 +4,7 @@ LARGEST_COUNT = 1_000_000
 MOST_UNITS = 10**10
 ZERO_ROW = (
     "Units seen zero times are what is being estimated, so they cannot be data. "
-    "Remove them, and compare their number with the estimate afterwards if it is known."
+    "Remove them, or leave them out with --drop-zeros."
 )
 
 # An interval that reaches past this many times the number seen says nothing of use.

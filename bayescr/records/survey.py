@@ -1,7 +1,9 @@
 """What the data of every survey design have in common."""
 
 import copy
-from typing import ClassVar, TypeVar
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
+from typing import Any, ClassVar, TypeVar
 
 
 class SurveyData:
@@ -10,6 +12,8 @@ class SurveyData:
     design: ClassVar[str]
     source: str = ""  # how a file was read, or the study that bundled data come from
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    reading: Mapping[str, Any] = MappingProxyType({})  # the layout, each column's part, the options
     files: tuple[str, ...] = ()  # read from, so never to be written to
 
     @property
@@ -21,12 +25,25 @@ class SurveyData:
 Data = TypeVar("Data", bound=SurveyData)
 
 
-def labelled(data: Data, source: str, *notes: str, files: tuple[str, ...] = ()) -> Data:
-    """A copy of the data that says where they came from."""
+def _with(data: Data, **origin: object) -> Data:
     copied = copy.copy(data)
-    vars(copied).update(source=source, notes=notes, files=files)
+    vars(copied).update(origin)
     return copied
 
 
+def labelled(
+    data: Data, source: str, *notes: str, files: tuple[str, ...] = (), warnings: Sequence[str] = ()
+) -> Data:
+    """A copy of the data that says where they came from."""
+    return _with(data, source=source, notes=notes, files=files, warnings=tuple(warnings))
+
+
+def with_reading(data: Data, reading: Mapping[str, Any]) -> Data:
+    return _with(data, reading=dict(reading))
+
+
 def labelled_like(data: Data, origin: SurveyData) -> Data:
-    return labelled(data, origin.source, *origin.notes, files=origin.files)
+    told = labelled(
+        data, origin.source, *origin.notes, files=origin.files, warnings=origin.warnings
+    )
+    return with_reading(told, origin.reading)

@@ -12,7 +12,8 @@ import numpy as np
 
 from bayescr.errors import InputError, one_of
 from bayescr.lazy import formulaic, pd
-from bayescr.reading.offers import Offer, Request
+from bayescr.reading import vocabulary
+from bayescr.reading.offers import Dropping, Evidence, Formula, Offer, Request
 from bayescr.reading.sheet import Sheet
 from bayescr.records.arrays import Array
 from bayescr.records.limits import LARGEST_COUNT, MOST_UNITS, ZERO_ROW
@@ -171,13 +172,26 @@ def _collapse(
 
 def offers(request: Request) -> Iterator[Offer]:
     if formula := request.formula:
-        reader = partial(register_from, request.sheet, formula.text, formula.weights, formula.by)
-        yield Offer("units", reader, is_certain=True)
+        used = {vocabulary.key(name.strip("`")) for name in re.findall(_NAME, formula.text)}
+        tallies = {
+            vocabulary.key(x or "") for x in (_split(formula.text).response, formula.weights)
+        }
+        parts = {
+            column: "count" if key in tallies else "covariate" if key in used else "ignored"
+            for column in request.columns
+            if (key := vocabulary.key(column.heading))
+        }
+        yield Offer("units", Evidence.NAMED, parts, partial(register_from, request.sheet, formula))
 
 
-def register_from(
-    table: Sheet, formula: str, weights: str | None, by: str | Sequence[str] | None
-) -> Register:
+def _without_zeros(sheet: Sheet, response: str, weights: str | None) -> Sheet:
+    seen = sheet.whole_numbers(response, most=LARGEST_COUNT) > 0
+    units = sheet.whole_numbers(weights, most=MOST_UNITS)[~seen].sum() if weights else np.sum(~seen)
+    return sheet.take(seen).noting(f"Units that were never seen ({units:,.0f}) were left out.")
+
+
+def register_from(table: Sheet, given: Formula, dropping: Dropping) -> Register:
+    formula, weights, by = given.text, given.weights, given.by
     parts, sheet = _split(formula), table.without_total()
     strata = list(dict.fromkeys([by] if isinstance(by, str) else by or []))
     mentioned = [name.strip("`") for name in re.findall(_NAME, formula)]
@@ -186,6 +200,8 @@ def register_from(
     grouping = [parts.group] if parts.group else []
     for name in (parts.response, *grouping, *strata, *([weights] if weights else [])):
         one_of(name, known, "column")
+    if dropping.zeros:
+        sheet = _without_zeros(sheet, parts.response, weights)
     fixed = _columns_in(parts.fixed, known)
     if parts.response in fixed or parts.group in fixed:
         twice = parts.response if parts.response in fixed else parts.group

@@ -69,6 +69,7 @@ def write_page(result: Analysis, design: Design[Any], path: PathLike, *, overwri
             estimate_notes=content.estimate_notes(result),
             tables=content.further_tables(result, design),
             figures=_figures(result, design),
+            reading=result.settings.get("reading"),
             diagnostics=in_words(result.diagnostics),
             methods=methods,
             references=references,

@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Iterator
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from bayescr.errors import InputError, one_of
 from bayescr.reading import vocabulary
-from bayescr.reading.offers import Offer, Request
+from bayescr.reading.offers import Evidence, Offer, Request
 from bayescr.reading.sheet import Sheet
 from bayescr.reading.sources import open_sheet
 from bayescr.records.arrays import Array
@@ -136,9 +135,15 @@ def read_survey(
 
 
 def offers(request: Request) -> Iterator[Offer]:
-    layout = request.layout or (None if request.columns else recognise(request.sheet))
+    layout = request.layout or (None if request.named else recognise(request.sheet))
     if layout in LAYOUTS and request.allows(layout):
         sheets: dict[str, Any] = {layout: request.sheet}
+        parts = dict.fromkeys(request.with_role("length"), "length")
+        parts |= dict.fromkeys(request.with_role("crossings"), "count")
         yield Offer(
-            layout, partial(read_survey, area_ha=request.area_ha, **sheets), is_certain=True
+            layout,
+            Evidence.NAMED,
+            parts,
+            lambda _: read_survey(area_ha=request.area_ha, **sheets),
+            names_columns=False,
         )

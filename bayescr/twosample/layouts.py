@@ -3,124 +3,161 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+
+import numpy as np
 
 from bayescr.errors import InputError
 from bayescr.lazy import pa, pc
 from bayescr.reading import vocabulary
-from bayescr.reading.evidence import BINARY, has_repeats, mostly, two_sources
-from bayescr.reading.headings import is_value
-from bayescr.reading.histories import HistoryColumns, find_histories, tally
-from bayescr.reading.identifiers import about_spelling, identifiers_in
-from bayescr.reading.offers import Offer, Reader, Request, from_sheet
+from bayescr.reading.columns import Profile, rows_repeat
+from bayescr.reading.histories import HistoryColumns
+from bayescr.reading.history_search import find_histories
+from bayescr.reading.identifiers import Lookalikes, Tags
+from bayescr.reading.offers import Dropping, Evidence, Offer, Request, from_sheet
 from bayescr.reading.sheet import Sheet
-from bayescr.records.survey import SurveyData
+from bayescr.records.arrays import Array
 from bayescr.twosample.data import TwoSample
 
-LAYOUTS = {"lists": "two columns of identifiers"}
+LAYOUTS = {"lists": "two columns of identifiers", "two-sample": "marked, caught and recaptured"}
+_LISTS = "two lists of identifiers"
 
 
-def _matched(sheet: Sheet, first: Any, second: Any, layout: str) -> SurveyData:
-    one, two = pc.unique(first), pc.unique(second)
-    both = pc.sum(pc.is_in(two, one)).as_py() or 0
-    repeats = len(first) + len(second) - len(one) - len(two)
+def _study(first: Array, second: Array) -> TwoSample:
+    one, two = np.unique(first), np.unique(second)
+    return TwoSample(len(one), len(two), len(np.intersect1d(one, two, assume_unique=True)))
+
+
+def _chapman(data: TwoSample) -> float:
+    return (data.marked + 1) * (data.caught + 1) / (data.recaptured + 1) - 1
+
+
+def _matched(sheet: Sheet, tags: Tags, in_first: Array, layout: str) -> TwoSample:
+    data = _study(tags.codes[in_first], tags.codes[~in_first])
+    repeats = len(tags.codes) - data.marked - data.caught
     notes = [f"Repeats within a list ({repeats:,}) were counted once."] if repeats else []
-    notes += about_spelling(pc.unique(pa.chunked_array([one, two])))
-    return from_sheet(TwoSample(len(one), len(two), both), layout, sheet, *notes)
+    warnings = []
+    if alike := Lookalikes.among(tags.distinct):
+        merged = alike.groups[tags.codes]
+        old, new = _chapman(data), _chapman(_study(merged[in_first], merged[~in_first]))
+        effect = (
+            f"Chapman's estimate of N goes from {old:,.0f} to {new:,.0f} ({new / old - 1:+.0%})"
+        )
+        warnings.append(alike.warning(effect))
+    return from_sheet(data, layout, sheet, *tags.notes, *notes, warnings=warnings)
 
 
-def two_lists(sheet: Sheet, first: int, second: int) -> SurveyData:
-    sheet = sheet.without_total()
-    lists = (identifiers_in(sheet, column, may_end_early=True) for column in (first, second))
-    return _matched(sheet, *lists, layout="two lists of identifiers")  # type: ignore[misc]
+def _two_columns(sheet: Sheet, columns: Sequence[Profile], dropping: Dropping) -> TwoSample:
+    is_shared = columns[0].sheet is columns[1].sheet  # so the shorter list ends in blanks
+    one, two = (
+        Tags.of(each.sheet, each.index, dropping.untagged, may_end_early=is_shared)
+        for each in columns
+    )
+    coded = pc.dictionary_encode(pa.concat_arrays([one.distinct, two.distinct]))
+    codes = np.asarray(coded.indices)[np.append(one.codes, len(one.distinct) + two.codes)]
+    tags = Tags(coded.dictionary, codes, np.append(one.kept, two.kept), one.notes + two.notes)
+    return _matched(sheet, tags, np.arange(len(codes)) < len(one.codes), _LISTS)
 
 
-def two_files(first: Sheet, column: int, second: Sheet, other_column: int) -> SurveyData:
-    first, second = first.without_total(), second.without_total()
-    both = replace(first, notes=first.notes + second.notes, files=first.files + second.files)
-    one, two = identifiers_in(first, column), identifiers_in(second, other_column)
-    return _matched(both, one, two, "two lists of identifiers")
-
-
-def stacked_lists(sheet: Sheet, identifier: int, source: int) -> SurveyData:
+def _stacked(identifier: Profile, source: Profile, dropping: Dropping) -> TwoSample:
     """One column of identifiers, and one that says which of two lists each row is from."""
-    sheet = sheet.without_total()
-    cells, sources = identifiers_in(sheet, identifier), identifiers_in(sheet, source)
-    names = sorted(pc.unique(sources).to_pylist())
+    sheet = identifier.sheet
+    tags, sources = (
+        Tags.of(sheet, identifier.index, dropping.untagged),
+        Tags.of(sheet, source.index, False),
+    )
+    names = sources.distinct.to_pylist()
     if len(names) != 2:
         raise InputError(
-            f"{sheet.name}: column {sheet.names[source]} names {len(names)} lists, not two."
+            f"{sheet.name}: column {sheet.names[source.index]} names {len(names)} lists, not two."
         )
-    one, two = (cells.filter(pc.equal(sources, name)) for name in names)
-    return _matched(sheet, one, two, f"two lists of identifiers ({' and '.join(names)})")
+    in_first = sources.codes[tags.kept] == names.index(min(names))
+    return _matched(sheet, tags, in_first, f"{_LISTS} ({' and '.join(sorted(names))})")
 
 
-def two_sample_totals(sheet: Sheet) -> SurveyData:
-    totals = (sheet.whole_numbers(name)[0] for name in ("marked", "caught", "recaptured"))
+def _from_histories(columns: HistoryColumns, dropping: Dropping) -> TwoSample:
+    found = columns.read(dropping)
+    totals = (*(found.units @ found.seen), found.units @ found.seen.all(axis=1))
+    data = TwoSample(*map(int, totals))
+    return from_sheet(data, found.layout, columns.occasions[0].sheet, *found.notes)
+
+
+def _totals(columns: Sequence[Profile], _: Dropping) -> TwoSample:
+    sheet = columns[0].sheet
+    totals = (int(sheet.whole_numbers(each.index)[0]) for each in columns)
     return from_sheet(TwoSample(*totals), "two-sample totals", sheet)
 
 
-def lists(sheet: Sheet, chosen: list[int], told: bool) -> Reader | None:
-    identifiers, sources = sheet.with_role("id"), two_sources(sheet)
-    if len(identifiers) == len(sources) == 1 and not chosen:
-        if (
-            told
-            or sources == sheet.with_role("list")
-            or not _repeats_within(sheet, identifiers[0], sources[0])
-        ):
-            return partial(stacked_lists, sheet, identifiers[0], sources[0])
-        return None
-    sides = sorted(sheet.with_role("side"), key=lambda i: vocabulary.key(sheet.names[i]))
-    pair = chosen or sides or list(range(len(sheet.columns)))
-    if len(pair) != 2:
-        return None
-    if not told:
-        if all(mostly(sheet, i, BINARY.fullmatch) for i in pair):
-            return None
-        is_named = sorted(pair) == sheet.with_role("side", "two-sample")
-        is_text = not any(mostly(sheet, i, lambda x: is_value(x) and x[0] != "0") for i in pair)
-        overlap = pc.any(
-            pc.is_in(*(sheet.columns[i].filter(pc.not_equal(sheet.columns[i], "")) for i in pair))
-        ).as_py()
-        if not (is_named or (is_text and overlap and not any(has_repeats(sheet, i) for i in pair))):
-            return None
-    return partial(two_lists, sheet, *pair)
-
-
-def _repeats_within(sheet: Sheet, identifier: int, source: int) -> bool:
-    joined = pc.binary_join_element_wise(sheet.columns[identifier], sheet.columns[source], "\n")
-    return pc.count_distinct(joined).as_py() < len(sheet)
-
-
-def _identifier_column(sheet: Sheet, columns: Sequence[str]) -> int:
-    found = [*map(sheet.index, columns)] or sheet.with_role("id") or range(len(sheet.columns))
+def _identifier_column(request: Request) -> Profile:
+    found = request.chosen or request.with_role("id") or request.body
     if len(found) != 1:
+        sheet = request.sheet
         raise InputError(
-            f"Name the identifiers of {sheet.name} with --column: {', '.join(sheet.names)}."
+            f"Name the identifiers of {sheet.name} with one --column: {', '.join(sheet.names)}."
         )
     return found[0]
 
 
-def _from_histories(columns: HistoryColumns) -> SurveyData:
-    found = tally(columns)
-    units, first = found.units, found.on_first
-    data = TwoSample(
-        *(int(units @ each) for each in (first, found.times - first, found.times == 2))
-    )
-    return from_sheet(data, found.layout, found.sheet)
+def _two_files(request: Request, second: Sheet) -> Offer:
+    one, two = map(_identifier_column, (request, replace(request, sheet=second)))
+    notes, files = one.sheet.notes + two.sheet.notes, one.sheet.files + two.sheet.files
+    read = partial(_two_columns, replace(one.sheet, notes=notes, files=files), (one, two))
+    return Offer("lists", Evidence.NAMED, {one: "identifier"}, read, bool(request.named))
+
+
+def _stacked_offers(request: Request) -> Iterator[Offer]:
+    identifiers, sources = request.with_role("id"), request.with_role("list", "occasion")
+    if len(request.chosen) == 2:
+        identifiers, sources = request.chosen[:1], request.chosen[1:]
+    elif request.chosen:
+        return
+    for identifier in (each for each in identifiers if each.repeats or len(identifiers) == 1):
+        for source in (each for each in sources if each.distinct == 2 and each.repeats):
+            is_clear = source.role == "list" or not rows_repeat([identifier, source])
+            evidence = Evidence.NAMED if is_clear or request.layout else Evidence.PLAUSIBLE
+            if not identifier.is_binary:
+                parts = {identifier: "identifier", source: "list"}
+                yield Offer("lists", evidence, parts, partial(_stacked, identifier, source))
+
+
+def _side_by_side(request: Request) -> Iterator[Offer]:
+    sides = sorted(request.with_role("side"), key=lambda each: vocabulary.key(each.heading))
+    pair = request.chosen or sides or request.body
+    if len(pair) != 2 or all(each.is_binary for each in pair):
+        return
+    is_named = all(each.role in ("side", "marked", "caught", "recaptured") for each in pair)
+    if not (is_named or request.chosen) and any(each.role not in (None, "id") for each in pair):
+        return
+    cells = [each.sheet.columns[each.index] for each in pair]
+    evidence = Evidence.NAMED if is_named else Evidence.POSSIBLE
+    is_labels = not any(each.repeats or each.is_date for each in pair)
+    if (
+        not is_named
+        and is_labels
+        and pc.any(pc.is_in(cells[0].filter(pc.not_equal(cells[0], "")), cells[1])).as_py()
+    ):
+        is_text = not any(each.is_number for each in pair)
+        is_long = all(each.values.max() > 1e6 for each in pair)
+        evidence = Evidence.LIKELY if is_text or is_long else Evidence.POSSIBLE
+    if evidence or request.layout or is_labels:
+        read = partial(_two_columns, pair[0].sheet, pair)
+        yield Offer("lists", evidence, dict.fromkeys(pair, "list"), read)
 
 
 def offers(request: Request) -> Iterator[Offer]:
-    sheet, told = request.sheet, request.layout is not None
-    if second := request.second:
-        one, other = (_identifier_column(each, request.columns) for each in (sheet, second))
-        yield Offer("lists", partial(two_files, sheet, one, second, other), is_certain=True)
-    is_totals = len(sheet.with_role("two-sample")) == 3 and len(sheet) == 1
-    if is_totals and request.allows("totals") and not request.columns:
-        yield Offer("totals", partial(two_sample_totals, sheet), is_certain=True)
-    if request.allows("histories"):
-        columns = find_histories(sheet, request.chosen, told)
-        if columns and columns.width == 2:
-            yield Offer("histories", partial(_from_histories, columns))
-    if request.allows("lists") and (reader := lists(sheet, request.chosen, told)):
-        yield Offer("lists", reader)
+    if request.second is not None:
+        yield _two_files(request, request.second)
+    totals = request.chosen or [
+        x for role in ("marked", "caught", "recaptured") for x in request.with_role(role)
+    ]
+    is_named = request.layout or not request.chosen
+    if len(totals) == 3 and len(request.sheet) == 1 and is_named and request.allows("two-sample"):
+        parts = dict.fromkeys(totals, "count")
+        yield Offer("two-sample", Evidence.NAMED, parts, partial(_totals, totals))
+    if request.allows("histories") or request.allows("lists"):
+        for found in (each for each in find_histories(request) if each.width == 2):
+            if request.layout != "lists" or all(each.is_binary for each in found.occasions):
+                read = partial(_from_histories, found)
+                yield Offer("histories", found.evidence, found.parts, read)
+    if request.allows("lists") and request.sheet.format != "mark":
+        stacked = list(_stacked_offers(request))
+        yield from stacked or _side_by_side(request)

@@ -1,0 +1,1 @@
+"""Catches on successive occasions: Schnabel totals, and removal passes."""
