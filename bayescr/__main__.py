@@ -1,8 +1,6 @@
 """`python -m bayescr`."""
 
-import sys
-
-from bayescr.cli.main import main
+from bayescr.cli.main import run
 
 if __name__ == "__main__":
-    sys.exit(main())
+    run()

@@ -9,6 +9,7 @@ from importlib import metadata
 from bayescr import registry
 from bayescr.errors import FitError, InputError
 from bayescr.inference import diagnostics, sensitivity
+from bayescr.inference.importance import FELL_BACK
 from bayescr.intake import as_survey
 from bayescr.records.analysis import Analysis
 from bayescr.records.arrays import PymcModel
@@ -29,6 +30,7 @@ _REFUSALS = {
     "cutoff": f"A cut-off {_ONLY_FOR_COUNTS}",
     "sampled_share": f"A sampled share {_ONLY_FOR_COUNTS}",
     "one_inflated": "One-inflation applies to a single family for repeated counts.",
+    "by_unit": "A model by unit applies only to repeated counts.",
     "models": "These data have one model, compared across priors; leave out the models.",
 }
 
@@ -58,6 +60,16 @@ def _versions() -> dict[str, str]:
     return own | {name: metadata.version(name) for name in libraries}
 
 
+def _about_engine(result: Analysis, options: Options) -> list[str]:
+    used = result.settings.get("engine")
+    if options.engine != "importance" or used in (None, "importance"):
+        return []
+    if used == "exact":
+        return ["This model has few parameters, so the exact engine was used."]
+    is_told = any(note.startswith(FELL_BACK.partition("{")[0]) for note in result.notes)
+    return [] if is_told else [FELL_BACK.format("a model here")]
+
+
 def _finish(result: Analysis, options: Options) -> Result:
     """Add what every result carries, and put it in the form in which it is saved."""
     headline, warnings = result.estimates[0], [*result.data.warnings, *result.warnings]
@@ -80,7 +92,9 @@ def _finish(result: Analysis, options: Options) -> Result:
         settings=plain(result.settings | settings),
         diagnostics=plain(result.diagnostics),
         warnings=tuple(dict.fromkeys((*warnings, *diagnostics.troubles(result.diagnostics)))),
-        notes=(*result.data.notes, *result.notes),
+        notes=tuple(
+            dict.fromkeys((*result.data.notes, *_about_engine(result, options), *result.notes))
+        ),
         priors={name: str(prior) for name, prior in result.priors.items()},
         tables=plain({name: rows for name, rows in result.tables.items() if rows}),
     )
@@ -151,7 +165,8 @@ def fit(
     model
         By default ``ztnb``, ``hypergeometric`` or ``rst``, as the data require.
     engine
-        ``pymc`` (NUTS) or ``exact`` (quadrature or enumeration).
+        ``pymc`` (NUTS), ``exact`` (quadrature or enumeration, for few parameters) or
+        ``importance`` (weighted points, for many; NUTS takes over if they are unreliable).
     seed
         The same seed gives the same result. If left out, one is drawn and recorded.
     priors
@@ -159,7 +174,7 @@ def fit(
     ci_prob, interval
         The probability of every interval, and the kind of the classical ones.
     draws, chains
-        Draws in each chain. The exact engine gives their product, as one chain.
+        Draws in each chain. The other engines give their product, as one chain.
     one_inflated
         Allow extra singletons; the same as ``-oi`` after the family's name.
     cutoff
@@ -206,15 +221,18 @@ def compare(
     chains: int = 4,
     cutoff: int | None = None,
     sampled_share: float | None = None,
+    formula: str | None = None,
+    weights: str | None = None,
+    by: Names | None = None,
 ) -> Result:
     """An interval that allows for not knowing the model, beside every other estimate.
 
     For repeated counts the headline is ``average``, which rests on no family. `models` names the
     families beside it (equal prior weights in ``family-average``) or maps them to prior weights.
-    Two-sample and track data are compared across priors. The engine is exact wherever a model
-    has it. The other arguments are as in `fit`.
+    Two-sample and track data are compared across priors. The engine is the quickest that each
+    model has. The other arguments are as in `fit`.
     """
-    data = as_survey(data)
+    data = as_survey(data, formula, weights, by)
     options = Options(
         settle_seed(seed),
         engine=engine,
@@ -240,11 +258,18 @@ def build_model(
     formula: str | None = None,
     weights: str | None = None,
     sampled_share: float | None = None,
+    by_unit: bool = False,
 ) -> PymcModel:
-    """A plain ``pm.Model``, to extend or to sample yourself. Arguments are as in `fit`."""
+    """A plain ``pm.Model``, to extend or to sample yourself.
+
+    With `by_unit`, repeated counts are observed unit by unit and not as a table, which is slower
+    but is what ``az.loo`` needs. The other arguments are as in `fit`.
+    """
     data = as_survey(data, formula, weights)
-    design = _design_for(data, sampled_share=sampled_share, one_inflated=one_inflated)
-    options = Options(0, priors=priors, sampled_share=sampled_share)
+    design = _design_for(
+        data, sampled_share=sampled_share, one_inflated=one_inflated, by_unit=by_unit
+    )
+    options = Options(0, priors=priors, sampled_share=sampled_share, by_unit=by_unit)
     return design.build_model(data, _model_name(design, model, one_inflated), options)
 
 

@@ -12,6 +12,7 @@ from bayescr.display.tables import TableSpec
 from bayescr.reading.offers import Offer, Request
 from bayescr.records.analysis import Analysis
 from bayescr.records.arrays import Array, PymcModel, Values
+from bayescr.records.draws import Draws
 from bayescr.records.findings import Finding
 from bayescr.records.options import Options
 from bayescr.records.plain import Row
@@ -95,7 +96,7 @@ class Wording:
 class Design(Generic[Data]):
     name: str
     default_model: str
-    # Which of cutoff, sampled_share, one_inflated and models apply; the others are refused.
+    # Which of cutoff, sampled_share, one_inflated, models and by_unit apply; others are refused.
     options: frozenset[str] = frozenset()
     catalogue: Callable[[], list[Row]]
 
@@ -103,6 +104,9 @@ class Design(Generic[Data]):
     fit: Callable[[Data, str, Options], Analysis]
     compare: Callable[[Data, Models, Options], Analysis]
     build_model: Callable[[Data, str, Options], PymcModel]
+
+    # The draws with each unit's log likelihood and predictions, which are too large to save.
+    add_units: Callable[[Analysis, Draws], Draws] = lambda _, draws: draws
 
     # The data as plain values for a saved file, and back.
     state: Callable[[Data], Row]

@@ -15,6 +15,7 @@ from bayescr.counts.sampling import draw_seen
 from bayescr.errors import InputError, whole_number
 from bayescr.inference.backend import symbolic
 from bayescr.records.arrays import Array, Size, Theta
+from bayescr.records.limits import LARGEST_COUNT
 
 __all__ = ["Counts", "ZeroTruncated", "missed_chance"]
 
@@ -55,6 +56,13 @@ def _distribution(name: str | None, family: Family, least: int, given: dict[str,
             possible = possible & (parameter >= 0)
         return pt.where(possible, log_pmf, -np.inf)
 
+    def logcdf(value: Array, *values: Array, **_: Any) -> Array:
+        last = pt.floor(pt.where(pt.isinf(value), least, xp.clip(value, least, LARGEST_COUNT)))
+        counts = pt.arange(least, last.max() + 1)
+        terms = logp(counts, *(each[..., None] for each in values))
+        total = xp.logsumexp(pt.where(counts <= last[..., None], terms, -np.inf))
+        return pt.where(value < least, -np.inf, pt.where(pt.isinf(value), 0, xp.minimum(total, 0)))
+
     def random(*values: Array, rng: np.random.Generator, size: Size = None) -> Array:
         theta = dict(zip(family.parameters, values, strict=True))
         shape = np.broadcast_shapes(*map(np.shape, values)) if size is None else tuple(size)
@@ -64,6 +72,7 @@ def _distribution(name: str | None, family: Family, least: int, given: dict[str,
 
     definition = {
         "logp": logp,
+        "logcdf": logcdf,
         "random": random,
         "support_point": lambda rv, *_: pt.ones_like(rv),
         "dtype": "int64",

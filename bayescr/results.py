@@ -45,8 +45,7 @@ class Result(Analysis):
         """The draws for ArviZ, or None where there is no posterior."""
         if self.draws is None:
             return None
-
-        return as_idata(as_datasets(self.draws, self.diagnostics))
+        return as_idata(as_datasets(self._design.add_units(self, self.draws), self.diagnostics))
 
     def to_dict(self) -> Row:
         """Everything but the draws, as strict JSON values."""

@@ -62,9 +62,7 @@ def assert_last_gradient_is_right():
     from bayescr.inference import nuts
 
     compiled = next(reversed(nuts._compiled.values()))
-    point = np.random.default_rng(0).uniform(0.1, 0.5, compiled.n_dim)
-    steps = 1e-5 * np.eye(len(point))
-    slopes = [
-        (compiled.logp_func(point + h)[0] - compiled.logp_func(point - h)[0]) / 2e-5 for h in steps
-    ]
-    np.testing.assert_allclose(compiled.logp_func(point)[1], slopes, rtol=1e-4, atol=1e-4)
+    point = np.random.default_rng(0).uniform(0.1, 0.5, compiled.dimension)
+    at, steps = compiled.logp_and_gradient, 1e-5 * np.eye(len(point))
+    slopes = [(at(point + h)[0] - at(point - h)[0]) / 2e-5 for h in steps]
+    np.testing.assert_allclose(at(point)[1], slopes, rtol=1e-4, atol=1e-4)

@@ -22,7 +22,7 @@ EXAMPLES = {
     "tracks": lambda: (as_survey("niigata-hares"), {"engine": "exact"}),
     "regression": lambda: (
         as_survey("simulated-register", "visits ~ sex", by="sex"),
-        {"model": "ztp"},
+        {"model": "ztp", "engine": "importance"},
     ),
     "tickets": lambda: (toy_design.Tickets(12, 240), {}),
 }
@@ -40,10 +40,6 @@ def with_the_toy(monkeypatch):
 
 def analyse(name, verb, seed=1):
     data, options = EXAMPLES[name]()
-    if verb == "compare" and name == "regression":
-        with pytest.raises(cr.InputError, match="no model average"):
-            cr.compare(data)
-        verb = "fit"
     return getattr(cr, verb)(data, seed=seed, **(options if verb == "fit" else {}))
 
 
@@ -87,7 +83,7 @@ def test_the_report_has_the_designs_own_tables_plots_and_words(name, tmp_path):
 def test_the_built_model_holds_n(name, python_mode):
     data, options = EXAMPLES[name]()
     built = cr.build_model(data, options.get("model"))
-    assert built.free_RVs and {"N", "N_expected"} & set(built.named_vars)
+    assert built.free_RVs and {"N", "N_expected"} <= set(built.named_vars)
 
 
 @every_design

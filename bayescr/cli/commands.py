@@ -42,7 +42,12 @@ def fit(**arguments: Any) -> None:
 @click.option("--models", metavar="A,B", help="The families; ztnb=2,ztcmp=1 sets prior weights.")
 @options.engine(None)
 @options.together(
-    options.source, options.sampled_share, options.size_prior, options.sampling, options.outputs
+    options.source,
+    options.sampled_share,
+    options.covariates,
+    options.size_prior,
+    options.sampling,
+    options.outputs,
 )
 def compare(**arguments: Any) -> None:
     """One interval that allows for not knowing the model, beside every other estimate.

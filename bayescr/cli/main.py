@@ -1,5 +1,6 @@
 """The `bayescr` command."""
 
+import gc
 import shlex
 import sys
 from collections.abc import Sequence
@@ -34,6 +35,14 @@ def _without_reading(arguments: Sequence[str]) -> str:
         elif not word.startswith(("--layout=", "--column=", "--drop-")):
             kept.append(word)
     return shlex.join(kept)
+
+
+def run() -> None:
+    """As a program. It makes little garbage, and looking for some would slow every import."""
+    gc.set_threshold(100_000)
+    code = main()
+    gc.freeze()
+    sys.exit(code)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

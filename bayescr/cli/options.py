@@ -106,8 +106,8 @@ outputs = together(
 
 
 def engine(default: str | None) -> Decorator:
-    shown = default or "exact where a model has it"
-    choice = click.Choice(["pymc", "exact"])
+    shown = default or "the quickest that a model has"
+    choice = click.Choice(["pymc", "exact", "importance"])
     return click.option("--engine", type=choice, default=default, help=f"[default: {shown}]")
 
 

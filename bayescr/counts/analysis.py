@@ -13,7 +13,7 @@ from bayescr.counts.model import build
 from bayescr.counts.posterior import CountModel
 from bayescr.counts.predictive import Bins, Predictive
 from bayescr.errors import InputError, one_of
-from bayescr.inference import cell_graph
+from bayescr.inference import cell_graph, diagnostics
 from bayescr.records.analysis import Analysis
 from bayescr.records.arrays import PymcModel
 from bayescr.records.draws import Draws
@@ -36,12 +36,14 @@ def _family_model(name: str, options: Options) -> CountModel:
 
 def build_model(data: Frequencies, name: str, options: Options) -> PymcModel:
     if name == average.NAME:
+        if options.by_unit:
+            raise InputError("The average models only the low counts, so it has no form by unit.")
         for parameter in options.priors or {}:
             one_of(parameter, average.PARAMETERS, "parameter for a prior")
         return cell_graph.build(average.model_for(data, options))
     model = _family_model(name, options)
     model.size_prior.require_room_for(data.observed)
-    return build(model, Tables.of(data))
+    return build(model, Tables.of(data), options.by_unit)
 
 
 def fit(data: Frequencies, name: str, options: Options) -> Analysis:
@@ -63,7 +65,7 @@ def fit(data: Frequencies, name: str, options: Options) -> Analysis:
     return Analysis(
         data,
         (headline, *beside),
-        {"engine": "pymc" if fitted.stats else "exact"},
+        {"engine": diagnostics.engine_of(fitted.diagnostics)},
         fitted.diagnostics | {"fit_p_value": predictive.p_value},
         (*misfit, *advice.about_data(data, options)),
         (advice.only_if_right(family), *advice.about_cutoff(problem), advice.CLOSED),

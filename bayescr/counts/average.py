@@ -76,10 +76,10 @@ def fit(data: Frequencies, options: Options) -> AverageFit:
     else:
         free, stats = cell_graph.sample(model, options)
     posterior = cells.variables(rng, model, free)
-    checked = diagnostics.of_independent(options.total_draws)
+    quality = integrated.weighted.quality if options.engine == "importance" else {}
+    checked = diagnostics.of_draws(posterior, stats, quality)
     lower, median, upper = given
     if stats:
-        checked = diagnostics.of_chains(posterior, stats)
         lower, median, upper = draw_quantiles(posterior["N"], options.levels)
     # Doubt is meant to move the interval, so it is shown but does not make the answer weak.
     informed, doubted = _prior_check(model, given, options)

@@ -70,7 +70,7 @@ def compare(
     return Analysis(
         data,
         (fitted.estimate, *beside, *classical),
-        {"engine": "pymc" if checked["sampling"] == "nuts" else "exact"},
+        {"engine": diagnostics.engine_of(checked)},
         checked | {"fit_p_value": predictive and predictive.p_value},
         (*warnings, *advice.about_data(data, options)),
         (

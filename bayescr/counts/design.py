@@ -1,7 +1,7 @@
 """The design of repeated counts."""
 
 from bayescr.contract import Design, catalogue_row
-from bayescr.counts import analysis, calibration, comparison, display, recognition, wording
+from bayescr.counts import analysis, by_unit, calibration, comparison, display, recognition, wording
 from bayescr.counts.data import Frequencies, state, with_last_row_pooled
 from bayescr.counts.families import FAMILIES
 from bayescr.counts.studies import CountStudies
@@ -14,7 +14,7 @@ def _catalogue() -> list[Row]:
         {
             "model": name,
             "data": "repeated counts",
-            "engines": ["pymc", "exact"] if family.dimension <= MOST_PARAMETERS else ["pymc"],
+            "engines": ["pymc", *["exact"] * (family.dimension <= MOST_PARAMETERS), "importance"],
             "assumes": f"{family.title}: {family.assumes}",
             "priors": {parameter: str(prior) for parameter, prior in family.priors.items()},
         }
@@ -27,12 +27,13 @@ def _catalogue() -> list[Row]:
 DESIGN = Design[Frequencies](
     name="counts",
     default_model="ztnb",
-    options=frozenset({"cutoff", "sampled_share", "one_inflated", "models"}),
+    options=frozenset({"cutoff", "sampled_share", "one_inflated", "models", "by_unit"}),
     catalogue=_catalogue,
     classical=analysis.classical,
     fit=analysis.fit,
     compare=comparison.compare,
     build_model=analysis.build_model,
+    add_units=by_unit.add_units,
     state=state,
     restore=lambda saved: Frequencies(**saved),
     layouts=recognition.LAYOUTS,

@@ -12,8 +12,9 @@ from bayescr.counts.likelihood import Tables, chances_at
 from bayescr.counts.posterior import CountModel
 from bayescr.counts.predictive import Bins, Predictive
 from bayescr.errors import FitError, InputError, one_of, positive_number
-from bayescr.inference import compat, diagnostics
+from bayescr.inference import diagnostics
 from bayescr.inference.averaging import normalised
+from bayescr.inference.importance import leave_one_out
 from bayescr.inference.priors import Priors
 from bayescr.inference.size_law import SizeLaw
 from bayescr.records.arrays import Array
@@ -51,7 +52,7 @@ class Families:
     predictive: Predictive | None = None
 
 
-def _prior_weights(models: Sequence[str] | Mapping[str, float] | None) -> dict[str, float]:
+def prior_weights(models: Sequence[str] | Mapping[str, float] | None) -> dict[str, float]:
     if models is None:
         return PRIOR_WEIGHTS
     given = models if isinstance(models, Mapping) else dict.fromkeys(models, 1.0)
@@ -80,9 +81,9 @@ def _models(
     }
 
 
-def _weights(fits: dict[str, FamilyFit], prior_weights: dict[str, float]) -> Array:
+def _weights(fits: dict[str, FamilyFit], chosen: dict[str, float]) -> Array:
     with np.errstate(divide="ignore"):
-        log_prior = np.log([prior_weights[name] for name in fits])
+        log_prior = np.log([chosen[name] for name in fits])
     return normalised(log_prior + [fit.log_evidence for fit in fits.values()])
 
 
@@ -92,25 +93,25 @@ def _thinned(fit: FamilyFit) -> Array:
 
 def _loo(fit: FamilyFit, tables: Tables) -> tuple[Array, Array]:
     """Units with the same count share one leave-one-out score, so each row is scored once."""
-    return compat.pointwise_loo(chances_at(fit.model.family, _thinned(fit), tables)[0])
+    return leave_one_out(chances_at(fit.model.family, _thinned(fit), tables)[0])
 
 
 def _weight_rows(
-    fits: dict[str, FamilyFit], prior_weights: dict[str, float], bins: Bins, seed: int
+    fits: dict[str, FamilyFit], chosen: dict[str, float], bins: Bins, seed: int
 ) -> list[Row]:
     rng, units = np.random.default_rng([seed, 2]), bins.tables.units[0]
     scores = [_loo(fit, bins.tables) for fit in fits.values()]
     best = max((elpd for elpd, _ in scores), key=lambda elpd: units @ elpd)
     rows = []
     for (name, fit), weight, (elpd, pareto_k) in zip(
-        fits.items(), _weights(fits, prior_weights), scores, strict=True
+        fits.items(), _weights(fits, chosen), scores, strict=True
     ):
         gap = elpd - best
         chances = bins.chances(fit.model.family, _thinned(fit))
         rows.append(
             {
                 "model": name,
-                "prior_weight": prior_weights[name],
+                "prior_weight": chosen[name],
                 "weight": weight,
                 "log_marginal_likelihood": fit.log_evidence,
                 "elpd_loo": units @ elpd,
@@ -160,8 +161,8 @@ def fit(
     problem: Problem, names: Sequence[str] | Mapping[str, float] | None, others: Sequence[str]
 ) -> Families:
     """`others` are the parameters, besides the families' own, that may be given a prior."""
-    prior_weights, seed = _prior_weights(names), problem.options.seed
-    models = _models(list(prior_weights), problem.options.priors, others)
+    chosen, seed = prior_weights(names), problem.options.seed
+    models = _models(list(chosen), problem.options.priors, others)
     fits, failures = _fit_all(models, problem)
     each = (
         *(fit.summary[0] for fit in fits.values()),
@@ -173,16 +174,16 @@ def fit(
         for key, prior in model.priors.items()
         if key != "N"
     }
-    if not any(prior_weights[name] for name in fits):
+    if not any(chosen[name] for name in fits):
         failed = Estimate(NAME, "bayesian", status="undefined", note="no family could be fitted")
         return Families((failed, *each), priors, failures)
-    weights, bins = _weights(fits, prior_weights), Bins.of(problem.tables)
+    weights, bins = _weights(fits, chosen), Bins.of(problem.tables)
     sizes, by_model, predictive = _mixed_draws(fits, weights, bins, seed)
     counted = [fit for fit, weight in zip(fits.values(), weights, strict=True) if weight > 1e-3]
     checked = diagnostics.worst_of(fit.diagnostics for fit in counted)
     fewest = min(fit.model.family.dimension for fit in counted)
     lead = summarise(NAME, fewest, sizes, _average_laws(fits, weights), checked, problem)[0]
-    rows = _weight_rows(fits, prior_weights, bins, seed)
+    rows = _weight_rows(fits, chosen, bins, seed)
     return Families(
         (lead, *each), priors, failures, list(fits), rows, [checked], sizes, by_model, predictive
     )

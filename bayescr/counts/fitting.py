@@ -7,11 +7,12 @@ import numpy as np
 
 from bayescr.counts.data import Frequencies
 from bayescr.counts.likelihood import Tables
-from bayescr.counts.model import sample
+from bayescr.counts.model import sample, weigh
 from bayescr.counts.posterior import CountModel, WeightedPoints, integrate
 from bayescr.errors import FitError, InputError
 from bayescr.inference import diagnostics, exact, sensitivity
 from bayescr.inference.averaging import bridge_log_evidence, draw_quantiles, normalised
+from bayescr.inference.importance import Weighted
 from bayescr.inference.sensitivity import STRETCHES
 from bayescr.inference.size_law import SizeLaw
 from bayescr.inference.size_priors import Reciprocal, SizePrior
@@ -51,11 +52,11 @@ def has_exact_engine(model: CountModel) -> bool:
     return model.family.dimension <= exact.MOST_PARAMETERS
 
 
-def _reweighted(model: CountModel, tables: Tables, free: Array) -> WeightedPoints:
+def _reweighted(model: CountModel, tables: Tables, sample: Weighted) -> WeightedPoints:
+    free, weights = sample.points[sample.weights > 0], sample.weights[sample.weights > 0]
     log_density, log_zero = model.log_posterior(tables, free, STRETCHES)
-    return WeightedPoints(
-        free, log_zero, normalised(log_density - log_density[0]), np.full(1, np.nan)
-    )
+    stretched = normalised(np.log(weights) + log_density - log_density[0])
+    return WeightedPoints(free, log_zero, stretched, np.full(1, sample.log_evidence))
 
 
 def fit_family(model: CountModel, problem: Problem) -> FamilyFit:
@@ -66,13 +67,20 @@ def fit_family(model: CountModel, problem: Problem) -> FamilyFit:
     if options.engine == "exact" and not has_exact_engine(model):
         raise InputError(
             f"{model.family.name} has {model.family.dimension} parameters, and the exact engine "
-            f"covers up to {exact.MOST_PARAMETERS}. Use the pymc engine."
+            f"covers up to {exact.MOST_PARAMETERS}. Use importance, or pymc."
         )
     stats: dict[str, Array] = {}
-    if options.engine == "pymc" or not has_exact_engine(model):
+    quality: dict[str, float] = {}
+    engine = options.engine or ("exact" if has_exact_engine(model) else "importance")
+    if engine == "importance" and (weighted := weigh(model, tables)).is_reliable:
+        points, quality = _reweighted(model, tables, weighted), weighted.quality
+        chosen = rng.choice(len(points.free), options.total_draws, p=points.weights[0])
+        shape, free, log_zero = (1, len(chosen)), points.free[chosen], points.log_zero[chosen]
+        evidence = weighted.log_evidence
+    elif engine != "exact":
         chains, stats = sample(model, tables, options)
         shape, free = chains.shape[:2], chains.reshape(options.total_draws, -1)
-        points = _reweighted(model, tables, free)
+        points = _reweighted(model, tables, Weighted(free, np.ones(len(free)), np.nan, 0))
         log_zero = points.log_zero
         evidence = bridge_log_evidence(rng, lambda at: model.log_posterior(tables, at)[0][0], free)
         if has_exact_engine(model):
@@ -91,9 +99,7 @@ def fit_family(model: CountModel, problem: Problem) -> FamilyFit:
         SizeLaw(model.stretched(factor).size_prior, seen, points.log_zero, weights).condensed()
         for factor, weights in zip(STRETCHES, points.weights, strict=True)
     ]
-    checked = (
-        diagnostics.of_chains(posterior, stats) if stats else diagnostics.of_independent(size.size)
-    )
+    checked = diagnostics.of_draws(posterior, stats, quality)
     summary = summarise(model.family.name, model.family.dimension, size, laws, checked, problem)
     return FamilyFit(model, free, posterior, stats, checked, laws, float(evidence), summary)
 

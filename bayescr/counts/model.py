@@ -2,16 +2,20 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from bayescr.counts.by_unit import observe_units, require_buildable
 from bayescr.counts.likelihood import Tables, cell_log_chances
 from bayescr.counts.posterior import CountModel
-from bayescr.inference import cell_graph, coordinates
+from bayescr.inference import cell_graph, coordinates, importance
 from bayescr.inference.backend import NUMPY, Backend
 from bayescr.inference.cells import CellModel
 from bayescr.records.arrays import Array, PymcModel, Theta
 from bayescr.records.options import Options
+
+_POINTS = 32_000
 
 
 class FamilyCells(CellModel):
@@ -56,8 +60,20 @@ class FamilyCells(CellModel):
         return cell_log_chances(xp, self.family, theta, replace(self.tables, times=inputs["times"]))
 
 
-def build(model: CountModel, tables: Tables) -> PymcModel:
-    return cell_graph.build(FamilyCells(model, tables))
+def build(model: CountModel, tables: Tables, by_unit: bool = False) -> PymcModel:
+    if not by_unit:
+        return cell_graph.build(FamilyCells(model, tables))
+    require_buildable(tables.seen[0])
+    return cell_graph.build(
+        FamilyCells(model, tables), partial(observe_units, model.family, tables)
+    )
+
+
+def weigh(model: CountModel, tables: Tables) -> importance.Weighted:
+    def log_density(free: Array) -> Array:
+        return model.log_posterior(tables, free)[0][0]
+
+    return importance.sample(log_density, *FamilyCells(model, tables).laplace(), _POINTS)
 
 
 def sample(model: CountModel, tables: Tables, options: Options) -> tuple[Array, dict[str, Array]]:

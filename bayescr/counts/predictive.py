@@ -14,6 +14,7 @@ from bayescr.records.plain import Row
 
 POOR_FIT = 0.01  # a posterior predictive p-value under this is reported as a failure to fit
 _MOST_BINS = 30
+_MOST_TERMS = 100_000
 _MOST_UNITS_SHOWN = 1000
 
 
@@ -51,10 +52,12 @@ class Bins:
             strides.append(strides[-1] + (1 if strides[-1] < 100 else int(strides[-1] ** 0.5 / 2)))
         edges = np.union1d(strides[:-1], self.starts)
         middles = Tables.blank((edges[:-1] + edges[1:] - 1) / 2, self.tables.cutoff)
-        mass = np.exp(chances_at(family, free, middles)[0]) * np.diff(edges)
+        # With very large counts, runs of draws share the chances of their first.
+        run = 1 if len(edges) < 150 else -(-len(free) * len(edges) // _MOST_TERMS)
+        mass = np.exp(chances_at(family, free[::run], middles)[0]) * np.diff(edges)
         closed = np.add.reduceat(mass, np.searchsorted(edges, self.starts[:-1]), axis=1)
         chances = np.column_stack([closed, np.maximum(1 - closed.sum(axis=1), 0)])
-        return chances / chances.sum(axis=1, keepdims=True)
+        return np.repeat(chances / chances.sum(axis=1, keepdims=True), run, axis=0)[: len(free)]
 
 
 @dataclass(frozen=True)

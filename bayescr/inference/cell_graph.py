@@ -1,20 +1,24 @@
 """A `CellModel` as a PyMC model, and its draws by NUTS."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from bayescr.inference import coordinates, nuts
 from bayescr.inference.backend import symbolic
 from bayescr.inference.cells import CellModel
 from bayescr.inference.size_priors import Reciprocal
-from bayescr.records.arrays import Array, PymcModel
+from bayescr.records.arrays import Array, PymcModel, Theta
 from bayescr.records.options import Options
+
+Observer = Callable[[Theta], None]  # adds observations to the current model, in place of the table
 
 
 def _inputs(model: CellModel) -> dict[str, Array]:
     return {
         **model.inputs(),
         # The last cell stands for every outcome that no unit had.
-        "units": np.append(model.units, 0.0),
+        "units": np.append(model.units, 0).astype(np.int64),
         **coordinates.frame(*model.laplace()),
     }
 
@@ -34,20 +38,37 @@ def _observe_table(units: Array, cells: Array) -> None:
         ways = pt.gammaln(total + 1.0) - pt.gammaln(value + 1.0).sum(axis=-1)
         return ways + (value[..., :-1] * cells).sum(axis=-1)
 
-    counted = units.astype("int64")
     pm.CustomDist(
         "frequencies",
-        counted.sum(),
+        units.sum(),
         cells,
         dist=dist,
         logp=logp,
         signature="(),(k)->(j)",
         dtype="int64",
-        observed=counted,
+        observed=units,
     )
 
 
-def _graph(model: CellModel, inputs: dict[str, Array], with_size: bool) -> PymcModel:
+def add_size_of_groups(seen: Array, log_zero: Array, known: float = 0.0) -> None:
+    """Add N_expected and N for groups that each have their own p0 and a 1/N prior.
+
+    The number missed is a sum of negative binomials; one with its mean and variance stands in.
+    """
+    import pymc as pm
+
+    xp = symbolic()
+    odds = xp.exp(xp.maximum(log_zero, -200.0) - xp.log1mexp(log_zero))
+    mean, excess, least = (seen * odds).sum(), (seen * odds**2).sum(), known + seen.sum()
+    pm.Deterministic("N_expected", least + mean)
+    level = pm.Uniform("N_level", 0, 1)
+    missed = Reciprocal().missed_quantile(xp, level, mean**2 / excess, -xp.log1p(mean / excess))
+    pm.Deterministic("N", (least + missed).astype("int64"))
+
+
+def _graph(
+    model: CellModel, inputs: dict[str, Array], with_size: bool, observe: Observer | None = None
+) -> PymcModel:
     import pymc as pm
 
     xp = symbolic()
@@ -60,12 +81,16 @@ def _graph(model: CellModel, inputs: dict[str, Array], with_size: bool) -> PymcM
         if with_size:
             theta = {name: pm.Deterministic(name, value) for name, value in theta.items()}
         cells, log_zero = model.log_chances(xp, theta, data)
-        _observe_table(data["units"], cells)
-        seen = data["units"].sum()
+        if observe is None:
+            _observe_table(data["units"], cells)
+        else:
+            observe(theta)
+        seen = 1.0 * data["units"].sum()
         if model.size_prior != Reciprocal():  # under 1/N this term is a constant
             pm.Potential("N_summed_out", model.size_prior.log_marginal(xp, seen, log_zero))
         if with_size:
-            pm.Deterministic("p0", xp.exp(log_zero))
+            log_zero = xp.log(pm.Deterministic("p0", xp.exp(xp.maximum(log_zero, -700.0))))
+            pm.Deterministic("N_expected", seen + model.size_prior.missed_mean(xp, seen, log_zero))
             # N's own conditional law, through a uniform variable that NUTS can move.
             level = pm.Uniform("N_level", 0, 1)
             missed = model.size_prior.missed_quantile(xp, level, seen, log_zero)
@@ -73,9 +98,9 @@ def _graph(model: CellModel, inputs: dict[str, Array], with_size: bool) -> PymcM
     return built
 
 
-def build(model: CellModel) -> PymcModel:
+def build(model: CellModel, observe: Observer | None = None) -> PymcModel:
     with nuts.quiet_backend():
-        return _graph(model, _inputs(model), with_size=True)
+        return _graph(model, _inputs(model), True, observe)
 
 
 def sample(model: CellModel, options: Options) -> tuple[Array, dict[str, Array]]:

@@ -1,6 +1,5 @@
 """Whether the draws can be trusted, in numbers and in plain words."""
 
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from bayescr.inference import compat
 from bayescr.lazy import xr
+from bayescr.quiet import ignoring
 from bayescr.records.arrays import Array
 from bayescr.records.estimates import Estimate
 from bayescr.records.plain import Row
@@ -27,8 +27,7 @@ def of_chains(posterior: Mapping[str, Array], stats: Mapping[str, Array]) -> Row
     size = next(iter(posterior.values()))
     columns = np.concatenate([x.reshape(*size.shape, -1) for x in posterior.values()], axis=-1)
     varying = columns[..., np.ptp(columns, axis=(0, 1)) > 0]
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)  # a stuck chain has no variance
+    with ignoring(RuntimeWarning):  # a stuck chain has no variance
         every = az.rhat(xr.Dataset({"x": (("chain", "draw", "column"), varying)}))["x"]
         of_size = xr.Dataset({"N": (("chain", "draw"), size.astype(float))})
         ess = float(az.ess(of_size, method="bulk")["N"])
@@ -39,6 +38,17 @@ def of_chains(posterior: Mapping[str, Array], stats: Mapping[str, Array]) -> Row
         "ess_bulk": round(ess) if np.isfinite(ess) else size.size,
         "divergences": int(stats["diverging"].sum()),
     }
+
+
+def of_draws(
+    posterior: Mapping[str, Array], stats: Mapping[str, Array], quality: Mapping[str, float]
+) -> Row:
+    """For any engine: NUTS has `stats`, and importance sampling the `quality` of its weights."""
+    if stats:
+        return of_chains(posterior, stats)
+    count = next(iter(posterior.values())).size
+    worth = min(count, quality.get("effective_points", count))
+    return of_independent(count) | {"ess_bulk": worth, **quality}
 
 
 def worst_of(several: Iterable[Row]) -> Row:
@@ -53,6 +63,12 @@ def worst_of(several: Iterable[Row]) -> Row:
         "ess_bulk": min(row["ess_bulk"] for row in chains),
         "divergences": sum(row["divergences"] for row in chains),
     }
+
+
+def engine_of(diagnostics: Row) -> str:
+    if diagnostics["sampling"] == "nuts":
+        return "pymc"
+    return "importance" if "effective_points" in diagnostics else "exact"
 
 
 def troubles(diagnostics: Row) -> list[str]:
@@ -84,6 +100,11 @@ def withdraw_if_failed(estimate: Estimate, diagnostics: Row) -> Estimate:
 def in_words(diagnostics: Row) -> str:
     if not diagnostics.get("sampling"):
         return ""
+    if "effective_points" in diagnostics:
+        return (
+            f"Importance sampling was reliable: its weighted points are worth "
+            f"{diagnostics['effective_points']:,} independent ones."
+        )
     if diagnostics["sampling"] == "independent":
         return (
             f"Exact engine: the {diagnostics['draws']:,} draws are independent, so there are no "

@@ -22,6 +22,7 @@ LogDensity = Callable[[Array], Array]  # of points × dimensions
 
 GOOD_PARETO_K = 0.7
 ENOUGH_POINTS = 400
+FELL_BACK = "Importance sampling was unreliable for {}, so NUTS was used."
 _TRIAL_SHARE = 0.25  # of the points, for each round of adaptation
 _GOOD_EFFICIENCY = 0.4
 
@@ -36,6 +37,15 @@ class Weighted:
     @property
     def effective_size(self) -> float:
         return float(1 / (self.weights @ self.weights))
+
+    @property
+    def quality(self) -> dict[str, float]:
+        return {"effective_points": round(self.effective_size), "pareto_k": round(self.pareto_k, 2)}
+
+    def moments(self) -> tuple[Array, Array]:
+        mean = self.weights @ self.points
+        offsets = self.points - mean
+        return mean, (offsets.T * self.weights) @ offsets + 1e-12 * np.eye(len(mean))
 
     @property
     def is_reliable(self) -> bool:
@@ -108,6 +118,13 @@ def pareto_smoothed(log_weights: Array) -> tuple[Array, float]:
     smoothed = log_weights.copy()
     smoothed[top[1:]] = peak + np.log(np.minimum(fitted, 1))
     return smoothed, shape
+
+
+def leave_one_out(log_likelihood: Array) -> tuple[Array, Array]:
+    """PSIS-LOO's log predictive density and Pareto k, for each column of draws × observations."""
+    smoothed, shapes = zip(*(pareto_smoothed(-column) for column in log_likelihood.T), strict=True)
+    weights = np.array(smoothed)
+    return NUMPY.logsumexp(weights + log_likelihood.T) - NUMPY.logsumexp(weights), np.array(shapes)
 
 
 def _propose(

@@ -1,6 +1,5 @@
 """The pymc engine: NUTS through nutpie, compiling each kind of model once."""
 
-import warnings
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -11,11 +10,14 @@ import numpy as np
 from bayescr import progress
 from bayescr.errors import FitError
 from bayescr.inference import compat
+from bayescr.inference.compiling import Compiled
+from bayescr.quiet import ignoring
 from bayescr.records.arrays import Array, PymcModel
 from bayescr.records.options import Options
 
 _KEPT_MODELS = 32
 _WARM_UP = 600
+_LARGE_DATA = 8000  # numbers; with more, sampling takes longer than compiling
 _STATISTICS = {
     "diverging": "diverging",
     "energy": "energy",
@@ -23,7 +25,11 @@ _STATISTICS = {
     "n_steps": "n_steps",
     "step_size": "step_size",
 }
-_compiled: dict[Hashable, Any] = {}
+_NOTICES = (
+    "(?s).*(could not link to a BLAS|Cannot cache compiled|object mode|is faster on contiguous"
+    "|Loop fusion failed)"
+)
+_compiled: dict[Hashable, Compiled] = {}
 
 
 @dataclass(frozen=True)
@@ -44,23 +50,36 @@ class Chains:
 def quiet_backend() -> Iterator[None]:
     """Silence notices about PyTensor's back ends, on which the user cannot act."""
     compat.arviz()
-    with warnings.catch_warnings():
-        for notice in (".*could not link to a BLAS", ".*Cannot cache compiled", ".*object mode"):
-            warnings.filterwarnings("ignore", notice)
-        warnings.filterwarnings("ignore", ".*is faster on contiguous arrays|Loop fusion failed")
+    with ignoring(message=_NOTICES):
         yield
 
 
-def _compile(build: Callable[[], PymcModel]) -> Any:
-    with progress.task("Compiling the model"), quiet_backend():
-        import nutpie
-        import pytensor
+def _sampler_model(compiled: Compiled) -> Any:
+    from nutpie.compiled_pyfunc import from_pyfunc
 
-        model = build()
-        model.check_bounds = False  # the transforms keep parameters valid; checks slow the compile
-        # Only starting points use the default mode, and Python is quickest to those.
-        with pytensor.config.change_flags(mode="FAST_COMPILE", cxx=""), compat.safe_numba():
-            return nutpie.compile_pymc_model(model, var_names=[rv.name for rv in model.free_RVs])
+    start = compiled.start()
+    return from_pyfunc(
+        len(start),
+        lambda: compiled.logp_and_gradient,
+        lambda *_: lambda point: {"point": point.copy()},
+        [np.dtype("float64")],
+        [start.shape],
+        ["point"],
+        make_initial_point_fn=lambda seed: (
+            start + np.random.default_rng(seed).uniform(-1, 1, len(start))
+        ),
+    )
+
+
+def _compiled_for(structure: Hashable, build: Callable[[], PymcModel], is_long: bool) -> Compiled:
+    key = (structure, is_long)
+    if key not in _compiled:
+        with progress.task("Compiling (slow only once for each model)"):
+            _compiled[key] = Compiled(build(), is_long)
+    _compiled[key] = _compiled.pop(key)
+    if len(_compiled) > _KEPT_MODELS:
+        del _compiled[next(iter(_compiled))]
+    return _compiled[key]
 
 
 def sample(
@@ -73,36 +92,35 @@ def sample(
 ) -> Chains:
     """Sample the free variables of `build()`, with its `pm.Data` set to `inputs`.
 
-    `structure` must capture everything about the model that is not in `inputs`, and the
-    model must use every input.
+    `structure` must capture everything about the model that is not in `inputs`.
     """
-    compiled = _compiled.pop(structure, None) or _compile(build)
-    _compiled[structure] = compiled
-    if len(_compiled) > _KEPT_MODELS:
-        del _compiled[next(iter(_compiled))]
-    import nutpie
+    with quiet_backend():
+        import nutpie
 
-    try:
-        with progress.task("Sampling"), quiet_backend():
-            trace = nutpie.sample(
-                compiled.with_data(**inputs),
-                draws=options.draws * moves_per_draw,
-                tune=_WARM_UP,
-                chains=options.chains,
-                seed=int(np.random.SeedSequence(options.seed).generate_state(1)[0]),
-                target_accept=target_accept,
-                save_warmup=False,
-                progress_bar=False,
-                blocking=False,
-            )
-            trace = _wait(trace)
-    except RuntimeError as error:
-        raise FitError(f"the sampler stopped: {str(error).splitlines()[0]}") from error
-    every_move = Chains(
-        {name: np.asarray(values) for name, values in trace.posterior.data_vars.items()},
-        {ours: np.asarray(trace.sample_stats[theirs]) for theirs, ours in _STATISTICS.items()},
-    )
-    return every_move.thinned(moves_per_draw)
+        is_large = sum(np.size(each) for each in inputs.values()) > _LARGE_DATA
+        is_long = is_large or moves_per_draw > 1 or options.is_repeated
+        compiled = _compiled_for(structure, build, is_long)
+        compiled.set_data(inputs)
+        try:
+            with progress.task("Sampling"):
+                sampler = nutpie.sample(
+                    _sampler_model(compiled),
+                    draws=options.draws * moves_per_draw,
+                    tune=_WARM_UP,
+                    chains=options.chains,
+                    cores=None if compiled.is_parallel else 1,
+                    seed=int(np.random.SeedSequence(options.seed).generate_state(1)[0]),
+                    target_accept=target_accept,
+                    save_warmup=False,
+                    progress_bar=False,
+                    blocking=False,
+                )
+                trace = _wait(sampler)
+        except RuntimeError as error:
+            raise FitError(f"the sampler stopped: {str(error).splitlines()[0]}") from error
+        values = compiled.variables(np.asarray(trace.posterior["point"]))
+    stats = {ours: np.asarray(trace.sample_stats[theirs]) for theirs, ours in _STATISTICS.items()}
+    return Chains(values, stats).thinned(moves_per_draw)
 
 
 def _wait(sampler: Any) -> Any:

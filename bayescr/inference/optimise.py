@@ -3,6 +3,7 @@
 SciPy's optimisers take one problem a call, which is too slow for bootstraps and studies.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import combinations
@@ -124,3 +125,28 @@ def polished(
     )
     spread = mode.covariance(least_curvature=0.25 if covariance is None else 25.0)[0]
     return centre + axes @ mode.point[0], axes @ spread @ axes.T
+
+
+def root(
+    function: Callable[[float], float], low: float, high: float, within: float = 1e-9
+) -> float:
+    """Where a function changes sign, by Ridders' method. SciPy's solvers are slow to import."""
+    below, above, found = function(low), function(high), math.inf
+    for _ in range(100):
+        middle = (low + high) / 2
+        centre = function(middle)
+        if not (spread := math.sqrt(max(centre**2 - below * above, 0))):
+            return middle
+        last, found = (
+            found,
+            middle + (middle - low) * math.copysign(1, below - above) * centre / spread,
+        )
+        if abs(found - last) < within or not (value := function(found)):
+            break
+        if centre * value < 0:
+            low, below, high, above = middle, centre, found, value
+        elif below * value < 0:
+            high, above = found, value
+        else:
+            low, below = found, value
+    return found

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from bayescr.inference.backend import NUMPY
+from bayescr.inference.optimise import root
 from bayescr.inference.size_priors import SizePrior
 from bayescr.records.arrays import Array
 
@@ -45,7 +46,6 @@ class SizeLaw:
 
     def quantiles(self, levels: Sequence[float]) -> list[int]:
         """Quantiles of N, free of Monte Carlo error."""
-        from scipy.optimize import brentq
 
         def quantile(level: float) -> int:
             def shortfall(log_size: float) -> float:
@@ -57,7 +57,7 @@ class SizeLaw:
                 return 0
             if shortfall(top) < 0:
                 return math.ceil(math.expm1(top))
-            return math.ceil(math.expm1(brentq(shortfall, 0, top, xtol=1e-9)))
+            return math.ceil(math.expm1(root(shortfall, 0, top)))
 
         top = math.log1p(self.size_prior.largest - self.seen)
         return [int(min(self.seen + quantile(level), self.size_prior.largest)) for level in levels]

@@ -59,6 +59,10 @@ class SizePrior(Described, ABC):
         size, log_failure = self._missed_law(xp, seen, log_zero)
         return xp.betainc(size, missed + 1.0, -xp.expm1(log_failure))
 
+    def missed_mean(self, xp: Backend, seen: Values, log_zero: Values) -> Array:
+        size, log_failure = self._missed_law(xp, seen, log_zero)
+        return size * xp.exp(log_failure - xp.log1mexp(log_failure))
+
     def missed_quantile(self, xp: Backend, level: Array, seen: Values, log_zero: Values) -> Array:
         none = xp.zeros_like(level + log_zero)
         return first_integer(
@@ -134,6 +138,12 @@ class UniformUpTo(SizePrior):
         room = self.largest - seen
         below = _log_missed_cdf(xp, xp.minimum(missed, room), seen + 1.0, log_zero)
         return xp.exp(below - _log_missed_cdf(xp, room, seen + 1.0, log_zero))
+
+    def missed_mean(self, xp: Backend, seen: Values, log_zero: Values) -> Array:
+        room = self.largest - seen
+        shifted = _log_missed_cdf(xp, xp.maximum(room - 1, 0), seen + 2.0, log_zero)
+        kept = xp.exp(shifted - _log_missed_cdf(xp, room, seen + 1.0, log_zero))
+        return xp.minimum(super().missed_mean(xp, seen, log_zero) * kept, room)
 
     def draw_missed(self, rng: np.random.Generator, seen: Values, log_zero: Values) -> Array:
         seen, log_zero = np.broadcast_arrays(seen, log_zero)

@@ -4,7 +4,6 @@ import importlib
 import io
 import re
 import tempfile
-import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from types import ModuleType
@@ -14,6 +13,7 @@ import numpy as np
 
 from bayescr.errors import InputError
 from bayescr.lazy import pa, pd
+from bayescr.quiet import ignoring
 from bayescr.reading.frames import from_object
 from bayescr.reading.sheet import Sheet
 from bayescr.reading.sizes import check_shape, check_unpacked
@@ -112,8 +112,7 @@ def from_stored(content: bytes, name: str) -> Sheet | None:
     for kind, (signature, load) in _FORMATS.items():
         if re.match(signature, content):
             try:
-                with warnings.catch_warnings():
-                    warnings.simplefilter("ignore")  # about labels and classes that are not used
+                with ignoring():  # about labels and classes that are not used
                     return from_object(load(content, name), name, kind)
             except InputError:
                 raise

@@ -6,7 +6,6 @@ finds no sheet in an ods file whose XML prefixes are not the usual ones. So it r
 
 import io
 import re
-import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -17,6 +16,7 @@ from xml.etree import ElementTree
 
 from bayescr.errors import InputError, one_of
 from bayescr.lazy import pa
+from bayescr.quiet import ignoring
 from bayescr.reading import numbers
 from bayescr.reading.sheet import Sheet, grid
 from bayescr.reading.sizes import MOST_WORKBOOK_CELLS, check_shape, check_unpacked
@@ -165,8 +165,7 @@ def _chosen(name: str, sheets: Mapping[str, Rows], sheet: str | int | None) -> s
 def from_workbook(content: bytes, name: str, sheet: str | int | None) -> Sheet:
     rows, width = [], 1
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions that are not read
+        with ignoring():  # about styles and extensions that are not read
             sheets = _sheets(content, name)
             title = _chosen(name, sheets, sheet)
             for row in sheets[title]():

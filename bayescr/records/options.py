@@ -8,7 +8,7 @@ from bayescr.errors import InputError, finite_number, one_of, probability, whole
 
 GivenPriors = Mapping[str, object] | None  # objects from bayescr.priors, or their text
 
-ENGINES = ("pymc", "exact")
+ENGINES = ("pymc", "exact", "importance")
 INTERVALS = ("lognormal", "wald", "bootstrap")
 
 
@@ -20,7 +20,7 @@ def settle_seed(seed: int | None) -> int:
 @dataclass(frozen=True)
 class Options:
     seed: int
-    engine: str | None = None  # None: exact where a model has it
+    engine: str | None = None  # None: the quickest that a model has
     priors: GivenPriors = None
     ci_prob: float = 0.95
     interval: str = "lognormal"
@@ -28,6 +28,8 @@ class Options:
     chains: int = 4
     cutoff: int | None = None
     sampled_share: float | None = None
+    by_unit: bool = False  # a built model is to observe each unit, and not the table
+    is_repeated: bool = False  # one of many fits, which repay a slower compile
 
     def __post_init__(self) -> None:
         if self.engine is not None:

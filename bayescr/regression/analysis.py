@@ -1,17 +1,19 @@
 """Whole analyses of a register with covariates."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bayescr.contract import Models
 from bayescr.counts import advice
+from bayescr.counts.by_unit import require_buildable
 from bayescr.counts.families import get_family
 from bayescr.counts.predictive import POOR_FIT
-from bayescr.errors import InputError, one_of
+from bayescr.errors import FitError, InputError, one_of
 from bayescr.inference import diagnostics, sensitivity
 from bayescr.inference.averaging import draw_quantiles
+from bayescr.inference.importance import FELL_BACK
+from bayescr.inference.priors import Priors
 from bayescr.records.analysis import Analysis
 from bayescr.records.arrays import Array, PymcModel
 from bayescr.records.draws import Draws
@@ -20,9 +22,10 @@ from bayescr.records.limits import MOST_PER_SEEN, UNBOUNDED
 from bayescr.records.options import Options
 from bayescr.records.plain import Row
 from bayescr.regression import classical as horvitz_thompson
+from bayescr.regression import engines, posterior
 from bayescr.regression import model as pymc_model
-from bayescr.regression import posterior
 from bayescr.regression.classical import ROBUST_METHODS, ClassicalFit, stratum_row
+from bayescr.regression.curve import RatioCurve
 from bayescr.regression.data import Register
 from bayescr.regression.likelihood import Regression
 
@@ -35,7 +38,12 @@ _UNSEEN_COVARIATES = (
 )
 
 
-def _regression(data: Register, name: str) -> Regression:
+def regression(data: Register, name: str) -> Regression:
+    if name == RatioCurve.name:
+        curve = RatioCurve.of(data)
+        if data.times.min() > curve.counts:
+            raise FitError(f"no unit was seen {curve.counts} times or fewer, so there is no trend")
+        return Regression.of(curve, curve.low_rows(data))
     one_of(name.removesuffix("-oi"), FAMILY_NAMES, "family for a regression")
     return Regression.of(get_family(name), data)
 
@@ -63,17 +71,17 @@ def _about_levels(data: Register) -> tuple[str, ...]:
     )
 
 
-def _classical_fits(data: Register, methods: Sequence[str], options: Options) -> list[ClassicalFit]:
+def classical_fits(data: Register, methods: Sequence[str], options: Options) -> list[ClassicalFit]:
     if options.interval == "bootstrap":
         raise InputError("A regression has lognormal and wald intervals, but no bootstrap.")
     for method in methods:
         if method not in ROBUST_METHODS:
             known = (*FAMILY_NAMES, *ROBUST_METHODS)
-            _regression(data, one_of(method.removesuffix("-oi"), known, "regression method"))
+            regression(data, one_of(method.removesuffix("-oi"), known, "regression method"))
     return [horvitz_thompson.fit(method, data, options) for method in methods]
 
 
-def _notes(data: Register) -> tuple[str, ...]:
+def notes(data: Register) -> tuple[str, ...]:
     pooling = (
         f"The classical estimates leave out the pooled term (1 | {data.group_name}), so they "
         "take its groups to be alike."
@@ -82,13 +90,13 @@ def _notes(data: Register) -> tuple[str, ...]:
 
 
 def classical(data: Register, methods: Sequence[str] | None, options: Options) -> Analysis:
-    fits = _classical_fits(data, methods or (*FAMILY_NAMES, *ROBUST_METHODS), options)
+    fits = classical_fits(data, methods or (*FAMILY_NAMES, *ROBUST_METHODS), options)
     handfuls = [_about_handful(data, each.estimate.method, each.missed_per_unit) for each in fits]
     return Analysis(
         data,
         tuple(each.estimate for each in fits),
         warnings=(*_about_levels(data), *next(filter(None, handfuls), ())),
-        notes=_notes(data),
+        notes=notes(data),
         tables={
             "strata": [row for each in fits for row in each.strata],
             "coefficients": [row for each in fits for row in each.coefficients],
@@ -97,12 +105,11 @@ def classical(data: Register, methods: Sequence[str] | None, options: Options) -
 
 
 def build_model(data: Register, name: str, options: Options) -> PymcModel:
-    model = _regression(data, name)
-    return pymc_model.build(model, pymc_model.priors_for(model.family, data, options.priors))
-
-
-def compare(data: Register, _: Models, __: Options) -> Analysis:
-    raise InputError("There is no model average with covariates; fit each family in turn.")
+    model = regression(data, name)
+    if options.by_unit:
+        require_buildable(data.observed)
+    priors = pymc_model.priors_for(model.family, data, options.priors)
+    return pymc_model.build(model, priors, data.observed - model.data.observed)
 
 
 def _estimate(name: str, sizes: Array, seen: float, repeats: float, options: Options) -> Estimate:
@@ -115,9 +122,16 @@ def _estimate(name: str, sizes: Array, seen: float, repeats: float, options: Opt
     return replace(estimate, status="weak", note="the prior decides N where no unit was seen twice")
 
 
+def total_estimate(name: str, sizes: Array, data: Register, options: Options) -> Estimate:
+    repeats = 0 if data.without_repeats else float(data.units @ (data.times > 1))
+    return _estimate(name, sizes, data.observed, repeats, options)
+
+
 def _coefficient_rows(name: str, draws: Mapping[str, Array], options: Options) -> list[Row]:
     rows = []
     for term, values in draws.items():
+        if term.startswith(("(wobble", "(doubt")):
+            continue
         lower, median, upper = np.quantile(values, options.levels)
         numbers = {"estimate": median, "se": values.std(), "lower": lower, "upper": upper}
         rows.append({"term": term, "method": name, "kind": "bayesian"} | numbers)
@@ -141,54 +155,93 @@ def _draws(model: Regression, sampled: pymc_model.Sampled, sizes: Array) -> tupl
     return draws, by_term
 
 
-def fit(data: Register, name: str, options: Options) -> Analysis:
-    model = _regression(data, name)
+@dataclass(frozen=True)
+class Posterior:
+    fitted: engines.Fitted
+    sizes: Array  # chains × draws × strata
+    estimate: Estimate
+    diagnostics: Row
+    draws: Draws
+    sensitivity: list[Row]
+    strata: list[Row]
+    coefficients: list[Row]
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def engine(self) -> str:
+        return "pymc" if self.fitted.sampled.stats else "importance"
+
+
+def sample(
+    data: Register, model: Regression, priors: Priors, options: Options, with_evidence: bool = False
+) -> Posterior:
+    """The model's own data may lack units of `data`, which are then added back as known."""
     if options.engine == "exact":
-        raise InputError("A regression has no exact engine. Use pymc, or `classical` for speed.")
-    priors = pymc_model.priors_for(model.family, data, options.priors)
-    own, *robust = _classical_fits(data, (name, *ROBUST_METHODS), options)
-    sampled, rng = pymc_model.sample(model, priors, options), np.random.default_rng(options.seed)
-    sizes, missed_per_unit = posterior.stratum_sizes(rng, model, sampled)
+        raise InputError("A regression has no exact engine. Use importance, or pymc.")
+    name, is_quick = model.family.name, options.engine != "pymc"
+    fitted = engines.by_importance(model, priors, options) if is_quick else None
+    fitted = fitted or engines.by_nuts(model, priors, options, with_evidence)
+    sampled, seen = fitted.sampled, data.by_stratum(data.units)
+    sizes = fitted.sizes + (seen - model.data.by_stratum(model.data.units)).astype(np.int64)
     draws, by_term = _draws(model, sampled, sizes)
     variables = {key: values for key, (_, values) in draws.groups["posterior"].items()}
-    checked = diagnostics.of_chains(variables, sampled.stats)
-    repeats, seen = data.by_stratum(data.units * (data.times > 1)), data.by_stratum(data.units)
-    informed = 0 if data.without_repeats else repeats.sum()
-    headline = _estimate(name, variables["N"], data.observed, informed, options)
+    checked = diagnostics.of_draws(variables, sampled.stats, fitted.quality)
     table = sensitivity.rows(
         posterior.stretched_quantiles(model, priors, sampled, variables["N"], options.levels)
     )
-    headline = diagnostics.withdraw_if_failed(sensitivity.judge(headline, table), checked)
+    estimate = sensitivity.judge(total_estimate(name, variables["N"], data, options), table)
+    estimate = diagnostics.withdraw_if_failed(estimate, checked)
+    repeats = data.by_stratum(data.units * (data.times > 1))
     strata = [
         stratum_row(data, i, _estimate(name, sizes[..., i], seen[i], repeats[i], options))
         for i in range(len(data.stratum_labels))
     ]
-    predictive = posterior.predictive(rng, model, sampled)
-    warnings = [*_about_levels(data), *_about_handful(data, name, missed_per_unit)]
+    if estimate.status == "undefined":
+        table, strata = [], []
+    handful = _about_handful(model.data, name, posterior.missed_per_unit(model, sampled))
+    return Posterior(
+        *(fitted, sizes, estimate, checked, draws, table, strata),
+        _coefficient_rows(name, by_term, options),
+        (*_about_levels(data), *handful),
+        (FELL_BACK.format(name),) if is_quick and sampled.stats else (),
+    )
+
+
+def fit(data: Register, name: str, options: Options) -> Analysis:
+    model = regression(data, name)
+    priors = pymc_model.priors_for(model.family, data, options.priors)
+    own, *robust = classical_fits(data, (name, *ROBUST_METHODS), options)
+    found = sample(data, model, priors, options)
+    rng = np.random.default_rng([options.seed, 1])
+    predictive, warnings = posterior.predictive(rng, model, found.fitted.sampled), [*found.warnings]
     if predictive.p_value < POOR_FIT:
         warnings.insert(
             0, "This model does not reproduce the observed frequencies, so it may miss N."
         )
     if own.estimate.status != "ok" and not data.without_repeats:
         warnings.append(f"In the classical {name} fit, {own.estimate.note}.")
-    shown = {"sensitivity": table, "strata": strata} if headline.status != "undefined" else {}
+    evidence = (
+        {"log_marginal_likelihood": found.fitted.log_evidence} if found.fitted.quality else {}
+    )
     return Analysis(
         data,
-        (headline, own.estimate, *(each.estimate for each in robust)),
-        {"engine": "pymc"},
-        checked | {"fit_p_value": predictive.p_value},
+        (found.estimate, own.estimate, *(each.estimate for each in robust)),
+        {"engine": found.engine},
+        found.diagnostics | {"fit_p_value": predictive.p_value} | evidence,
         tuple(warnings),
         (
+            *found.notes,
             f"This result holds only if the {model.family.title} family is right: among units "
             f"with the same covariates, {model.family.assumes}.",
-            *_notes(data),
+            *notes(data),
         ),
         {"N": "1/N", **priors},
-        shown
-        | {
-            "strata": shown.get("strata", []) + own.strata,
-            "coefficients": _coefficient_rows(name, by_term, options) + own.coefficients,
+        {
+            "sensitivity": found.sensitivity,
+            "strata": found.strata + own.strata,
+            "coefficients": found.coefficients + own.coefficients,
             "frequencies": predictive.rows(options.levels),
         },
-        draws,
+        found.draws,
     )

@@ -11,8 +11,8 @@ from bayescr.records.arrays import Values
 from bayescr.records.options import Options
 from bayescr.regression import model as regression_model
 from bayescr.regression.data import Register
+from bayescr.regression.engines import stratum_sizes
 from bayescr.regression.likelihood import Regression
-from bayescr.regression.posterior import stratum_sizes
 
 
 def trial(name: str, groups: int, rng: np.random.Generator, options: Options) -> Trial | None:
@@ -35,7 +35,7 @@ def trial(name: str, groups: int, rng: np.random.Generator, options: Options) ->
     model = replace(model, data=replace(data, times=counts))
     sampled = regression_model.sample(model, priors, options)
     truth: dict[str, Values] = {"N": size, **model.coefficients(free)}
-    draws = {"N": stratum_sizes(rng, model, sampled)[0], **model.coefficients(sampled.free)}
+    draws = {"N": stratum_sizes(rng, model, sampled), **model.coefficients(sampled.free)}
     if sampled.group_sd is not None:
         truth["group_sd"], draws["group_sd"] = spread, sampled.group_sd
     return Trial(truth, draws, sampled.stats)

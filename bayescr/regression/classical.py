@@ -1,6 +1,5 @@
 """Horvitz-Thompson regression, and the Chao and Zelterman regressions."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -59,7 +58,6 @@ def _total(
     model: Regression,
     optimum: Optimum,
     missed: RowFunction,
-    sampling_variance: Callable[[Array], Array],
     options: Options,
 ) -> ClassicalFit:
     """Sum `missed` per unit. The variance is the fit's part plus that of who was seen."""
@@ -71,7 +69,7 @@ def _total(
     if not optimum.converged[0]:
         return _undefined(method, "the search for the maximum did not converge")
     slopes = model.row_gradients(model.row_derivatives(missed, free)[0]) * data.units[:, None]
-    from_sampling, covariance = data.units * sampling_variance(each), optimum.covariance()[0]
+    from_sampling, covariance = data.units * each * (1 + each), optimum.covariance()[0]
 
     def over(rows: Array | slice) -> Estimate:
         slope = slopes[rows].sum(axis=0)
@@ -114,7 +112,7 @@ def _by_family(method: str, family: Family, data: Register, options: Options) ->
     def missed(theta: Theta, _: Array) -> Array:
         return 1 / np.expm1(-log_missed(NUMPY, family, theta))
 
-    return _total(method, model, optimum, missed, lambda odds: odds * (1 + odds), options)
+    return _total(method, model, optimum, missed, options)
 
 
 def _from_ones_and_twos(method: str, data: Register, options: Options) -> ClassicalFit:
@@ -139,17 +137,13 @@ def _from_ones_and_twos(method: str, data: Register, options: Options) -> Classi
             model,
             optimum,
             lambda theta, _: 1 / np.expm1(theta["mu"]),
-            lambda odds: odds * (1 + odds),
             options,
         )
-    rate = model.theta(optimum.point[0])["mu"]
-    not_counted = 1 - np.exp(-rate) * (rate + rate**2 / 2)
     return _total(
         method,
         model,
         optimum,
         lambda theta, rows: used[rows] / (theta["mu"] + theta["mu"] ** 2 / 2),
-        lambda each: used * not_counted * (1 + each) ** 2,
         options,
     )
 

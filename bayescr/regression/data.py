@@ -1,5 +1,6 @@
 """A register of units with covariates, with identical rows collapsed."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,6 +38,7 @@ class Register(SurveyData):
     stratum: Array
     without_repeats: list[str]  # levels of a categorical term in which no unit was seen twice
     without_doubletons: list[str]
+    unit_rows: Sequence[int] = ()  # each unit's row, in the file's order; empty for a large file
     design = "regression"
 
     def __post_init__(self) -> None:
@@ -48,6 +50,13 @@ class Register(SurveyData):
     @property
     def observed(self) -> int:
         return int(self.units.sum())
+
+    def rows_by_unit(self) -> Array:
+        """Units by count and then as in the file, an order that no formula changes."""
+        rows = np.array(self.unit_rows, dtype=int)
+        if not len(rows):
+            rows = np.repeat(np.arange(len(self.units)), self.units.astype(int))
+        return rows[np.argsort(self.times[rows], kind="stable")]
 
     def by_stratum(self, values: Array) -> Array:
         return np.bincount(self.stratum, values, max(len(self.stratum_labels), 1))

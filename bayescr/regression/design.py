@@ -1,17 +1,17 @@
 """The design of repeated counts with covariates."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import partial
 
 from bayescr.contract import Design, Wording
-from bayescr.counts.display import FREQUENCIES, ROOTOGRAM
+from bayescr.counts.display import FREQUENCIES, ROOTOGRAM, WEIGHTS
 from bayescr.counts.families import get_family
-from bayescr.counts.wording import CITED_FOR, REFERENCES
+from bayescr.counts.wording import CITED_FOR, REFERENCES, WORDING
 from bayescr.display import strata
 from bayescr.display.formats import figure
 from bayescr.display.tables import TableSpec, interval, method_or_kind
 from bayescr.records.analysis import Analysis
-from bayescr.regression import analysis, calibration, formula
+from bayescr.regression import analysis, calibration, comparison, formula, posterior
 from bayescr.regression.data import Register
 
 _REFERENCES = {
@@ -35,23 +35,27 @@ _COEFFICIENTS = TableSpec(
 
 
 def _model_words(result: Analysis) -> str:
+    if result.estimates[0].method == "average":
+        return f"{WORDING.model(result)}; the ratios' level depends on the covariates"
     return f"a zero-truncated {get_family(result.estimates[0].method).title} regression"
 
 
 DESIGN = Design[Register](
     name="regression",
     default_model="ztnb",
-    options=frozenset({"one_inflated"}),
+    options=frozenset({"one_inflated", "models", "by_unit"}),
     catalogue=list,
     classical=analysis.classical,
     fit=analysis.fit,
-    compare=analysis.compare,
+    compare=comparison.compare,
+    add_units=posterior.add_units,
     build_model=analysis.build_model,
     state=lambda data: {each.name: getattr(data, each.name) for each in fields(data)},
     restore=lambda saved: Register(**saved),
     offers=formula.offers,
     wording=Wording(
         model=_model_words,
+        lead=WORDING.lead,
         classical=(
             "Classical estimates sum the inverse of each unit's fitted chance of being seen "
             "(Horvitz and Thompson, 1952), with a two-part variance (van der Heijden and others, "
@@ -60,7 +64,12 @@ DESIGN = Design[Register](
         cited_for=CITED_FOR,
         references=REFERENCES | _REFERENCES,
     ),
-    tables=(strata.TABLE, _COEFFICIENTS, FREQUENCIES),
+    tables=(
+        strata.TABLE,
+        _COEFFICIENTS,
+        replace(WEIGHTS, columns=lambda x: WEIGHTS.columns(x)[:4], caption=lambda _: ""),
+        FREQUENCIES,
+    ),
     plots={"strata": strata.PLOT, "rootogram": ROOTOGRAM},
     trials={
         "regression": partial(calibration.trial, "ztnb", 0),

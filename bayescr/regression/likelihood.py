@@ -13,15 +13,20 @@ from bayescr.counts.families import Family
 from bayescr.counts.mle import search_box
 from bayescr.inference.backend import NUMPY, Backend
 from bayescr.inference.optimise import Objective, Optimum, derivatives, maximise
+from bayescr.inference.priors import Priors
 from bayescr.records.arrays import Array, Columns, Theta, Values
 from bayescr.regression.data import Register
 
 RowFunction = Callable[[Theta, Array], Array]  # of each row's parameters, and the row numbers
 
 
-def row_theta(xp: Backend, family: Family, free: Columns, predictor: Array) -> Theta:
-    theta, rate = family.from_free(xp, free)[0], family.parameters[0]
+def with_predictor(xp: Backend, family: Family, theta: Theta, predictor: Array) -> Theta:
+    rate = family.parameters[0]
     return theta | {rate: theta[rate] * xp.exp(family.rate_sign * predictor)}
+
+
+def row_theta(xp: Backend, family: Family, free: Columns, predictor: Array) -> Theta:
+    return with_predictor(xp, family, family.from_free(xp, free)[0], predictor)
 
 
 def log_missed(xp: Backend, family: Family, theta: Theta) -> Array:
@@ -30,6 +35,12 @@ def log_missed(xp: Backend, family: Family, theta: Theta) -> Array:
 
 def log_truncated(xp: Backend, family: Family, times: Array, theta: Theta) -> Array:
     return family.log_pmf(xp, times, theta) - xp.log1mexp(log_missed(xp, family, theta))
+
+
+def log_prior(xp: Backend, family: Family, priors: Priors, free: Array) -> Array:
+    theta, log_jacobian = family.from_free(xp, [free[..., i] for i in range(family.dimension)])
+    slopes = priors["coefficients"].log_density(xp, free[..., family.dimension :]).sum(axis=-1)
+    return family.log_prior(xp, theta, priors) + log_jacobian + slopes
 
 
 @dataclass(frozen=True)
@@ -46,7 +57,8 @@ class Regression:
         share = data.units / data.units.sum()
         means = share @ data.terms
         is_indicator = np.isin(data.terms, (0, 1)).all(axis=0)
-        scales = np.where(is_indicator, 1.0, np.sqrt(share @ (data.terms - means) ** 2))
+        spread = np.sqrt(share @ (data.terms - means) ** 2)
+        scales = np.where(is_indicator | (spread == 0), 1.0, spread)
         offset = data.offset - share @ data.offset
         return cls(family, data, (data.terms - means) / scales, offset, means, scales)
 
@@ -112,6 +124,13 @@ class Regression:
         start[1:own] = self.family.shape_starts()[0]
         box = search_box(self.family, self.dimension)
         return maximise(objective, start[None], *box, differentiate=differentiate)
+
+    def laplace(self, priors: Priors) -> tuple[Array, Array]:
+        """The posterior's mode without any group effects, and the covariance there."""
+        mode = self.maximise(
+            self.log_likelihood, lambda at: log_prior(NUMPY, self.family, priors, at)
+        )
+        return mode.point[0], mode.covariance(least_curvature=0.25)[0]
 
     def coefficients(self, free: Array) -> dict[str, Array]:
         """On the covariates' own scale, for free vectors along the last axis."""

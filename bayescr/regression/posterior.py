@@ -1,49 +1,52 @@
-"""From draws of a regression to N by stratum, its sensitivity and predictive frequencies."""
+"""From draws of a regression to its sensitivity, predictions and likelihood by unit."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
+from bayescr.counts import by_unit
+from bayescr.counts.families import get_family
 from bayescr.counts.likelihood import Tables, cell_log_chances
 from bayescr.counts.predictive import Bins, Predictive
+from bayescr.counts.sampling import draw_seen
 from bayescr.inference.averaging import draw_quantiles, normalised
 from bayescr.inference.backend import NUMPY
+from bayescr.inference.cells import LEAST_SEEN
 from bayescr.inference.priors import Priors
 from bayescr.inference.sensitivity import STRETCHES
-from bayescr.inference.size_priors import Reciprocal
-from bayescr.records.arrays import Array, Numbers, Theta
-from bayescr.regression.likelihood import Regression, log_missed
-from bayescr.regression.model import Sampled, log_prior
+from bayescr.records.analysis import Analysis
+from bayescr.records.arrays import Array, Numbers
+from bayescr.records.draws import Draws
+from bayescr.regression.data import Register
+from bayescr.regression.likelihood import (
+    Regression,
+    log_missed,
+    log_prior,
+    log_truncated,
+    row_theta,
+)
+from bayescr.regression.model import Sampled
 
 _PREDICTIVE_DRAWS = 200
 _MOST_BINS = 20
+_PREDICTOR_STEPS = 200
 
 
-def _row_thetas(model: Regression, sampled: Sampled, step: int = 1) -> Iterator[Theta]:
+def _thinned(model: Regression, sampled: Sampled, count: int) -> Iterator[tuple[Array, Array]]:
+    """Some draws of the family's own coordinates, each with the rows' predictors."""
     free = sampled.free.reshape(-1, model.dimension)
-    for draw, effects in zip(
-        free[::step], sampled.effects.reshape(len(free), -1)[::step], strict=True
-    ):
-        yield model.theta(draw, effects[model.data.group])
+    effects = sampled.effects.reshape(len(free), -1)
+    for at in range(0, len(free), max(1, len(free) // count)):
+        yield (
+            free[at, : model.family.dimension],
+            model.predictor(free[at]) + effects[at, model.data.group],
+        )
 
 
-def stratum_sizes(
-    rng: np.random.Generator, model: Regression, sampled: Sampled
-) -> tuple[Array, Array]:
-    """N as chains × draws × strata, and the mean number missed for each unit of each row.
-
-    Each covariate pattern seen gets its own N, with a 1/N prior, so the unseen have only
-    patterns that were seen, in shares that are themselves uncertain.
-    """
-    data, sizes = model.data, []
-    missed_in_all = np.zeros(len(data.units))
-    for theta in _row_thetas(model, sampled):
-        log_zero = np.minimum(log_missed(NUMPY, model.family, theta), -1e-10)
-        missed = Reciprocal().draw_missed(rng, data.units, log_zero)
-        missed_in_all += missed
-        sizes.append(data.by_stratum(data.units + missed))
-    shaped = np.array(sizes).astype(np.int64).reshape(*sampled.free.shape[:2], -1)
-    return shaped, missed_in_all / len(sizes) / data.units
+def missed_per_unit(model: Regression, sampled: Sampled) -> Array:
+    thetas = (row_theta(NUMPY, model.family, *each) for each in _thinned(model, sampled, 50))
+    log_zero = np.minimum([log_missed(NUMPY, model.family, theta) for theta in thetas], -LEAST_SEEN)
+    return np.mean(np.exp(log_zero) / -np.expm1(log_zero), axis=0)
 
 
 def stretched_quantiles(
@@ -51,10 +54,21 @@ def stretched_quantiles(
 ) -> list[Array]:
     """Quantiles of N under each stretch of the priors, by reweighting the draws."""
     density = log_prior(NUMPY, model.family, priors, sampled.free)
+    if "doubt" in priors:  # it is meant to move the interval, and does not make the answer weak
+        density = density - priors["doubt"].log_density(NUMPY, sampled.free[..., 2])
     if sampled.group_sd is not None:
         density = density + priors["group_sd"].log_density(NUMPY, sampled.group_sd)
     weights = (normalised(density.ravel() * (1 / stretch - 1)) for stretch in STRETCHES)
     return [draw_quantiles(sizes.ravel(), levels, each) for each in weights]
+
+
+def _gathered(predictor: Array, units: Array) -> tuple[Array, Array]:
+    """Many rows as a few, each of rows whose predictors are nearly equal."""
+    if len(units) <= _PREDICTOR_STEPS:
+        return predictor, units
+    step = ((predictor - predictor.min()) * _PREDICTOR_STEPS / (np.ptp(predictor) or 1)).astype(int)
+    total = np.bincount(step, units)
+    return np.bincount(step, units * predictor)[total > 0] / total[total > 0], total[total > 0]
 
 
 def predictive(rng: np.random.Generator, model: Regression, sampled: Sampled) -> Predictive:
@@ -63,12 +77,35 @@ def predictive(rng: np.random.Generator, model: Regression, sampled: Sampled) ->
     starts = np.arange(1, min(int(times[-1]) + 1, _MOST_BINS) + 1)
     bins = Bins(Tables(times, np.bincount(index, data.units)[None]), starts)
     expected, replicated = [], []
-    for theta in _row_thetas(
-        model, sampled, max(1, sampled.free[..., 0].size // _PREDICTIVE_DRAWS)
-    ):
+    for own, by_row in _thinned(model, sampled, _PREDICTIVE_DRAWS):
+        predictor, units = _gathered(by_row, data.units)
+        theta = row_theta(NUMPY, model.family, own, predictor)
         closed = np.exp(cell_log_chances(NUMPY, model.family, theta, Tables.blank(starts[:-1]))[0])
         chances = np.column_stack([closed, np.maximum(1 - closed.sum(axis=1), 0)])
         chances /= chances.sum(axis=1, keepdims=True)
-        expected.append(data.units @ chances)
-        replicated.append(rng.multinomial(data.units.astype(np.int64), chances).sum(axis=0))
+        expected.append(units @ chances)
+        replicated.append(rng.multinomial(units.astype(np.int64), chances).sum(axis=0))
     return Predictive(bins, np.array(expected), np.array(replicated))
+
+
+def add_units(result: Analysis, draws: Draws) -> Draws:
+    data, method, total = result.data, result.estimates[0].method, draws.values("N").size
+    assert isinstance(data, Register)
+    if method == "average" or total * data.observed > by_unit.MOST_VALUES:
+        return draws
+    family, rows = get_family(method), data.rows_by_unit()
+    rng, (rate, *shapes) = np.random.default_rng([result.settings["seed"], 5]), family.parameters
+    coefficients = draws.values("coefficients").reshape(total, -1)
+    log_likelihood, predicted = np.empty((total, len(rows))), np.empty((total, len(rows)), np.int32)
+    for piece in by_unit.pieces(total, len(rows)):
+        predictor = coefficients[piece, :1] + coefficients[piece, 1:] @ data.terms.T + data.offset
+        if data.group_name:
+            predictor += draws.values("group_effect").reshape(total, -1)[piece][:, data.group]
+        shared = {name: draws.values(name).reshape(total, 1)[piece] for name in shapes}
+        rates = np.exp(family.rate_sign * predictor)
+        log_likelihood[piece] = log_truncated(NUMPY, family, data.times, {rate: rates, **shared})[
+            :, rows
+        ]
+        counts = draw_seen(rng, family, (len(rates), len(rows)), {rate: rates[:, rows], **shared})
+        predicted[piece] = np.minimum(counts, 2**31 - 1)
+    return by_unit.with_units(draws, data.times[rows], log_likelihood, predicted)

@@ -14,6 +14,8 @@ def methods_paragraph(result: Analysis, design: Design[Any]) -> tuple[str, list[
     if checked:
         prior = f", with the prior {result.priors['N']} on N" if "N" in result.priors else ""
         how = "by numerical integration"
+        if "effective_points" in checked:
+            how = "by Pareto-smoothed importance sampling"
         if checked["sampling"] == "nuts":
             how = (
                 f"from {checked['draws']:,} draws of the No-U-Turn sampler, with PyMC "

@@ -28,7 +28,9 @@ def calibrate(
     run = trials()[name]
     with progress.task(f"Calibrating {name}", replicates) as advance:
         while len(divergent) < replicates:
-            trial = run(rng, Options(int(rng.integers(2**31)), draws=500, chains=2))
+            trial = run(
+                rng, Options(int(rng.integers(2**31)), draws=500, chains=2, is_repeated=True)
+            )
             if trial is None:
                 continue
             for quantity, value in trial.truth.items():

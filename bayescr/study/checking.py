@@ -12,7 +12,7 @@ from bayescr.errors import InputError, one_of, whole_number
 from bayescr.lazy import pd
 from bayescr.records.arrays import Array
 from bayescr.records.findings import Finding
-from bayescr.records.options import ENGINES, settle_seed
+from bayescr.records.options import settle_seed
 from bayescr.records.plain import Row, plain
 from bayescr.report.study_plots import plot_findings, plot_ranks
 from bayescr.report.study_tables import checks_text
@@ -93,7 +93,7 @@ def check(
     if one_of(suite, [*suites, "calibration"], "suite") in suites:
         if models:
             raise InputError("Models are chosen only for `check calibration`.")
-        rng, engine = np.random.default_rng(seed), one_of(engine, ENGINES, "engine")
+        rng, engine = np.random.default_rng(seed), one_of(engine, ("pymc", "exact"), "engine")
         return Checks(tuple(suites[suite](rng, replicates, engine)), seed)
     names = [models] if isinstance(models, str) else models or list(calibration.trials())
     found: list[Finding] = []

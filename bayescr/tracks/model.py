@@ -105,7 +105,8 @@ def _build(survey: TrackSurvey, priors: Priors, inputs: dict[str, Array]) -> Pym
         if survey.has_nightly:
             nightly = _observe_nightly(survey, priors, data)
             if survey.has_total:
-                pm.Deterministic("N", pm.math.round(total / nightly).astype("int64"))
+                expected = pm.Deterministic("N_expected", total / nightly)
+                pm.Deterministic("N", pm.math.round(expected).astype("int64"))
     return built
 
 
@@ -118,9 +119,6 @@ def sample(
     survey: TrackSurvey, priors: Priors, options: Options
 ) -> tuple[dict[str, Array], dict[str, Array]]:
     inputs = _inputs(survey, priors)
-    # A given total sets where its chain starts, so it is part of what is compiled.
-    start = survey.total_length_se_m and round(np.log(survey.total_length_m or 1))
-    structure = ("rst", *priors.items(), *inputs, start)
+    structure = ("rst", *priors.items(), *inputs)
     chains = nuts.sample(structure, lambda: _build(survey, priors, inputs), inputs, options, 0.9)
-    values = {name: each for name, each in chains.values.items() if not name.endswith("__")}
-    return with_size(survey, values), chains.stats
+    return with_size(survey, chains.values), chains.stats

@@ -130,7 +130,7 @@ def _build(
         design = [pm.Data(name, inputs[name]) for name in ("marked", "caught", "least")]
         in_both, law = pm.Data("in_both", inputs["in_both"]), smoothed(*design)
         free = coordinates.scaled_prior(inputs, log_prior, draw, law.least)
-        position = law.position(free[0])
+        position = pm.Deterministic("N_expected", law.position(free[0]))
         pm.CustomDist(
             "recaptured", position, *design, dist=dist, logp=logp, dtype="int64", observed=in_both
         )

@@ -40,6 +40,11 @@ class Family(ABC):
     rate_sign = 1
 
     @property
+    def structure(self) -> tuple[object, ...]:
+        """What a compiled model of this family depends on."""
+        return (self.name,)
+
+    @property
     def parameters(self) -> tuple[str, ...]:
         return tuple(self.priors)
 

@@ -5,6 +5,7 @@ NumPy version's graph would take over a minute to compile.
 """
 
 import math
+import zlib
 from typing import Any
 
 import numba
@@ -13,6 +14,7 @@ import pytensor.tensor as pt
 from pytensor.gradient import DisconnectedType, grad_not_implemented
 from pytensor.graph.basic import Apply
 from pytensor.graph.op import Op
+from pytensor.link.c.op import COp
 from pytensor.link.numba.dispatch import numba_funcify
 
 from bayescr.records.arrays import Array
@@ -45,6 +47,30 @@ def _sums(log_lam: float, nu: float) -> tuple[float, float, float]:
     return peak + math.log1p(others), mean / (1 + others), -mean_log / (1 + others)
 
 
+# The same as `_sums`, for PyTensor's C back end.
+_SUMS_IN_C = f"""
+static void cmp_sums(double log_lam, double nu, double *log_z, double *by_lam, double *by_nu) {{
+    *log_z = INFINITY, *by_lam = *by_nu = 0;
+    if (!(nu >= 0 && log_lam < nu * {_LOG_LARGEST_MODE!r})) return;
+    double mode = log_lam > 0 ? floor(exp(log_lam / nu)) : 0, at_mode = lgamma(mode + 1);
+    double others = 0, mean = mode, mean_log = at_mode;
+    for (int step = 1; step >= -1; step -= 2) {{
+        double previous = 1, log_factorial = at_mode;
+        for (double j = mode + step; j >= 0; j += step) {{
+            log_factorial += step * log(j + (step < 0));
+            double term = exp((j - mode) * log_lam - nu * (log_factorial - at_mode));
+            others += term, mean += j * term, mean_log += log_factorial * term;
+            if (term * term <= 1e-14 * others * (previous - term)) break;
+            if (j - mode > {_MOST_TERMS}) return;
+            previous = term;
+        }}
+    }}
+    *log_z = mode * log_lam - nu * at_mode + log1p(others);
+    *by_lam = mean / (1 + others), *by_nu = -mean_log / (1 + others);
+}}
+"""
+
+
 @numba.njit
 def _all_sums(log_lam: Array, nu: Array) -> tuple[Array, Array, Array]:
     count = len(log_lam)
@@ -54,7 +80,7 @@ def _all_sums(log_lam: Array, nu: Array) -> tuple[Array, Array, Array]:
     return log_total, by_lam, by_nu
 
 
-class _LogNormaliser(Op):
+class _LogNormaliser(COp):
     __props__ = ()
 
     def make_node(self, log_lam: Array, nu: Array) -> Any:
@@ -63,6 +89,25 @@ class _LogNormaliser(Op):
     def perform(self, node: Any, inputs: Any, outputs: Any) -> None:
         for output, values in zip(outputs, _all_sums(*inputs), strict=True):
             output[0] = values
+
+    def c_support_code(self, **_: Any) -> str:
+        return _SUMS_IN_C
+
+    def c_code(self, node: Any, name: str, inputs: Any, outputs: Any, sub: Any) -> str:
+        def at(array: str) -> str:
+            return f"(double*) PyArray_GETPTR1({array}, i)"
+
+        fresh = "".join(
+            f"Py_XDECREF({x}); {x} = (PyArrayObject*) PyArray_EMPTY(1, PyArray_DIMS({inputs[0]}), "
+            f"NPY_FLOAT64, 0); if (!{x}) {sub['fail']};\n"
+            for x in outputs
+        )
+        arguments = ", ".join([*(f"*{at(x)}" for x in inputs), *map(at, outputs)])
+        loop = f"for (npy_intp i = 0; i < PyArray_DIM({inputs[0]}, 0); i++)"
+        return f"{fresh}{loop} cmp_sums({arguments});"
+
+    def c_code_cache_version(self) -> tuple[int]:
+        return (zlib.crc32(_SUMS_IN_C.encode()),)
 
     def infer_shape(self, *arguments: Any) -> Any:
         return [arguments[-1][0]] * 3
