@@ -8,6 +8,10 @@ import pandas as pd
 from common import median_seconds, public, show, timed
 
 import bayescr as cr
+from bayescr.intake import as_survey
+from bayescr.records.options import Options
+from bayescr.regression import analysis
+from bayescr.regression.model import priors_for
 
 FARM = "TOTAL_SUB ~ log_size + log_distance + C_TYPE"
 
@@ -21,12 +25,13 @@ def farms(path):
         }
 
     classical = timed(lambda: cr.classical(path, "ztnb", formula=FARM))
-    first, again = (timed(lambda: cr.fit(path, "ztnb", formula=FARM, seed=1)) for _ in range(2))
-    show(
-        "12,036 farms, negative binomial",
-        [row("classical", *classical), row("posterior", *first), row("refit", *again)],
+    quick, nuts = (
+        timed(lambda engine=engine: cr.fit(path, "ztnb", formula=FARM, engine=engine, seed=1))
+        for engine in ("importance", "pymc")
     )
-    print(first[1].diagnostics)
+    rows = [row("classical", *classical), row("importance", *quick), row("NUTS", *nuts)]
+    show("12,036 farms, negative binomial", rows)
+    print(quick[1].diagnostics, nuts[1].diagnostics)
 
 
 def a_million_rows():
@@ -39,7 +44,7 @@ def a_million_rows():
         work = {
             "reading the counts alone": lambda: cr.read(path, column="y"),
             "classical": lambda: cr.classical(path, "ztp", formula="y ~ p + q"),
-            "posterior, compiled": lambda: cr.fit(path, "ztp", formula="y ~ p + q", seed=1),
+            "posterior": lambda: cr.fit(path, "ztp", formula="y ~ p + q", engine="importance"),
         }
         show(
             "A million rows of categories",
@@ -47,37 +52,35 @@ def a_million_rows():
         )
 
 
-def coverage(family, replicates=300, size=1000):
+def coverage(truth, model, terms, replicates=300, size=1000):
     rng, rows = np.random.default_rng(1), []
     for seed in range(replicates):
-        table = pd.DataFrame({"x": rng.normal(size=size), "g": rng.choice(["a", "b"], size)})
-        rate = np.exp(0.4 * table["x"] + 0.5 * (table["g"] == "b") - 0.2)
-        table["y"] = rng.poisson(rate * (rng.gamma(2, 0.5, size) if family == "ztnb" else 1))
-        fit = cr.fit(
-            table.query("y > 0"),
-            family,
-            formula="y ~ x + g",
-            by="g",
-            seed=seed,
-            draws=500,
-            chains=2,
-        )
-        truths = [size, size, (table["g"] == "a").sum()]
-        found = [*fit.to_dict()["estimates"][:2], fit.tables["strata"][0]]
+        table = pd.DataFrame({"x": rng.normal(size=size).round(1), "g": rng.choice([*"ab"], size)})
+        rate = np.exp(0.6 * table["x"] + 0.5 * (table["g"] == "b") - 0.2)
+        table["y"] = rng.poisson(rate * (rng.gamma(2, 0.5, size) if truth == "ztnb" else 1))
+        data = as_survey(table.query("y > 0"), f"y ~ {terms}", by="g")
+        fitted = analysis.regression(data, model)
+        priors = priors_for(fitted.family, data, None)
+        found = analysis.sample(data, fitted, priors, Options(seed))
+        total, stratum = found.estimate, found.strata[0]
         rows.append(
-            [
-                each["estimate"] is not None and each["lower"] <= n <= each["upper"]
-                for each, n in zip(found, truths, strict=True)
-            ]
+            {
+                "total": total.lower <= size <= total.upper,
+                "one stratum": stratum["lower"] <= (table["g"] == "a").sum() <= stratum["upper"],
+                "width / N": (total.upper - total.lower) / size,
+            }
         )
-    return {
-        "family": family,
-        **dict(zip(("posterior", "classical", "one stratum"), np.mean(rows, axis=0), strict=True)),
-    }
+    return {"truth": truth, "model": model, "terms": terms, **pd.DataFrame(rows).mean()}
 
 
 if __name__ == "__main__":
     if path := public("farm_units.csv"):
         farms(path)
     a_million_rows()
-    show("Coverage of 95% intervals, 300 populations of 1,000", [*map(coverage, ("ztp", "ztnb"))])
+    cases = [
+        (truth, model, terms)
+        for truth in ("ztp", "ztnb")
+        for terms in ("x + g", "g")
+        for model in (truth, "average")
+    ]
+    show("Coverage of 95% intervals, 300 populations of 1,000", [coverage(*x) for x in cases])

@@ -1,4 +1,4 @@
-"""The exact engine, the commands, the track simulator and the reader."""
+"""The exact engine, the track simulator and the reader."""
 
 import subprocess
 import sys
@@ -40,14 +40,6 @@ def exact_two_samples(counts):
     return {"data": counts, "N": size, "whole fit ms": 1000 * seconds, "peak MB": peak / 1e6}
 
 
-def command(line):
-    arguments = [sys.executable, "-m", "bayescr", *line.split()]
-    return {
-        "command": line,
-        "s": median_seconds(lambda: subprocess.run(arguments, capture_output=True, check=True), 3),
-    }
-
-
 def reading(rows):
     script = (
         "import bayescr, sys; bayescr.read(sys.argv[1]); print(open('/proc/self/status').read())"
@@ -79,7 +71,6 @@ if __name__ == "__main__":
             for name in ("vancouver", "porto-alegre", "niigata-hares")
         ],
     )
-    show("Commands", [*map(command, ("--help", "classical vancouver", "compare vancouver"))])
     show(
         "A million RST traces",
         [
