@@ -8,9 +8,12 @@ from bayescr.version import __version__ as __version__
 if TYPE_CHECKING:
     from bayescr import datasets, distributions, priors, tracks
     from bayescr.api import build_model, classical, compare, fit, load
+    from bayescr.catches.data import Removals, Schnabel
     from bayescr.counts.data import Frequencies
     from bayescr.errors import InputError
     from bayescr.intake import read
+    from bayescr.occasions.data import Histories
+    from bayescr.occasions.planning import plan_occasions
     from bayescr.records.estimates import Estimate
     from bayescr.results import Result
     from bayescr.study.checking import check
@@ -23,9 +26,12 @@ if TYPE_CHECKING:
 __all__ = [
     "Estimate",
     "Frequencies",
+    "Histories",
     "InputError",
     "Population",
+    "Removals",
     "Result",
+    "Schnabel",
     "TrackSurvey",
     "TwoSample",
     "build_model",
@@ -38,6 +44,7 @@ __all__ = [
     "load",
     "performance",
     "plan",
+    "plan_occasions",
     "priors",
     "read",
     "run_study",
@@ -48,6 +55,9 @@ __all__ = [
 _HOMES = {
     "api": ("build_model", "classical", "compare", "fit", "load"),
     "counts.data": ("Frequencies",),
+    "catches.data": ("Removals", "Schnabel"),
+    "occasions.data": ("Histories",),
+    "occasions.planning": ("plan_occasions",),
     "errors": ("InputError",),
     "intake": ("read",),
     "results": ("Estimate", "Result"),

@@ -44,8 +44,9 @@ def _design_for(data: SurveyData, **given: object) -> AnyDesign:
     return design
 
 
-def _model_name(design: AnyDesign, model: str | None, one_inflated: bool) -> str:
-    name = design.default_model if model is None else model
+def _model_name(design: AnyDesign, data: SurveyData, model: str | None, one_inflated: bool) -> str:
+    usual = design.default_model
+    name = model if model is not None else usual if isinstance(usual, str) else usual(data)
     if not isinstance(name, str):
         raise InputError(f"The model must be a name, such as 'ztnb', not {name!r}.")
     if one_inflated and name == "average":
@@ -62,6 +63,8 @@ def _versions() -> dict[str, str]:
 
 def _about_engine(result: Analysis, options: Options) -> list[str]:
     used = result.settings.get("engine")
+    if options.engine == "exact" and used == "importance":
+        return ["This model has many parameters, so the importance engine was used."]
     if options.engine != "importance" or used in (None, "importance"):
         return []
     if used == "exact":
@@ -202,7 +205,7 @@ def fit(
     design = _design_for(
         data, cutoff=cutoff, sampled_share=sampled_share, one_inflated=one_inflated
     )
-    name = _model_name(design, model, one_inflated)
+    name = _model_name(design, data, model, one_inflated)
     if name == "average":
         return _bayesian(name, data, options, lambda: design.compare(data, None, options))
     return _bayesian(name, data, options, lambda: design.fit(data, name, options))
@@ -270,7 +273,7 @@ def build_model(
         data, sampled_share=sampled_share, one_inflated=one_inflated, by_unit=by_unit
     )
     options = Options(0, priors=priors, sampled_share=sampled_share, by_unit=by_unit)
-    return design.build_model(data, _model_name(design, model, one_inflated), options)
+    return design.build_model(data, _model_name(design, data, model, one_inflated), options)
 
 
 def load(path: PathLike) -> Result:

@@ -11,25 +11,16 @@ from bayescr.display.marks import Plot
 from bayescr.display.tables import TableSpec
 from bayescr.reading.offers import Offer, Request
 from bayescr.records.analysis import Analysis
-from bayescr.records.arrays import Array, PymcModel, Values
+from bayescr.records.arrays import PymcModel
 from bayescr.records.draws import Draws
 from bayescr.records.findings import Finding
 from bayescr.records.options import Options
 from bayescr.records.plain import Row
-from bayescr.records.simulation import Estimates, Law, Plan, Scenario
+from bayescr.records.simulation import Estimates, Law, Plan, Scenario, Trial
 from bayescr.records.survey import Data, SurveyData
 
 Batch = TypeVar("Batch")
 Models = Sequence[str] | Mapping[str, float] | None
-
-
-@dataclass(frozen=True)
-class Trial:
-    """One data set of a calibration: the truth, draws of the same quantities, and NUTS's record."""
-
-    truth: Mapping[str, Values]
-    draws: Mapping[str, Array]
-    stats: Mapping[str, Array]
 
 
 # A data set may be rejected (None) for what it shows, but never for the truth behind it.
@@ -95,7 +86,7 @@ class Wording:
 @dataclass(frozen=True, kw_only=True)
 class Design(Generic[Data]):
     name: str
-    default_model: str
+    default_model: str | Callable[[Data], str]
     # Which of cutoff, sampled_share, one_inflated, models and by_unit apply; others are refused.
     options: frozenset[str] = frozenset()
     catalogue: Callable[[], list[Row]]
@@ -105,6 +96,8 @@ class Design(Generic[Data]):
     compare: Callable[[Data, Models, Options], Analysis]
     build_model: Callable[[Data, str, Options], PymcModel]
 
+    # The data with strata, and with the covariates of a formula's right side.
+    with_terms: Callable[[Data, str | None, Sequence[str]], Data] | None = None
     # The draws with each unit's log likelihood and predictions, which are too large to save.
     add_units: Callable[[Analysis, Draws], Draws] = lambda _, draws: draws
 
@@ -114,8 +107,8 @@ class Design(Generic[Data]):
 
     layouts: Mapping[str, str] = field(default_factory=dict)  # name: the columns that it needs
     offers: Callable[[Request], Iterable[Offer]] = lambda _: ()
-    # Other meanings that a command-line flag can give to the same numbers.
-    flags: Mapping[str, Callable[[Data], Data]] = field(default_factory=dict)
+    # Other meanings that a command-line option, with its value, can give to the same numbers.
+    flags: Mapping[str, Callable[[Data, Any], SurveyData]] = field(default_factory=dict)
 
     wording: Wording
     tables: Sequence[TableSpec] = ()
@@ -123,7 +116,7 @@ class Design(Generic[Data]):
 
     trials: Mapping[str, RunTrial] = field(default_factory=dict)
     checks: Mapping[str, RunChecks] = field(default_factory=dict)
-    studies: Studies | None = None
+    studies: Sequence[Studies] = ()
 
 
 def catalogue_row(

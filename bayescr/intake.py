@@ -1,8 +1,9 @@
 """From whatever the user has to validated data, by asking every design what it can read."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from bayescr import datasets, registry
@@ -12,19 +13,19 @@ from bayescr.reading.numbers import pooled_from
 from bayescr.reading.offers import Dropping, Formula, Offer, Request
 from bayescr.reading.sheet import Sheet
 from bayescr.reading.sources import open_sheet
-from bayescr.records.survey import SurveyData
+from bayescr.records.survey import SurveyData, labelled_like
 
 
 @dataclass(frozen=True)
 class OpenTable:
-    """A table that waits for its formula, with the rows that may be left out of it."""
+    """A table that waits for its formula or strata, with what was said of how to read it."""
 
-    sheet: Sheet
-    dropping: Dropping
+    request: Request
+    flags: Mapping[str, object] = field(default_factory=dict)
 
     @property
     def files(self) -> tuple[str, ...]:
-        return self.sheet.files
+        return self.request.sheet.files
 
 
 def _offers(request: Request) -> list[Offer]:
@@ -88,7 +89,7 @@ def read(
     Parameters
     ----------
     layout
-        ``frequencies``, ``counts``, ``totals``, ``log``, ``histories``, ``matrix``,
+        ``frequencies``, ``counts``, ``totals``, ``log``, ``histories``, ``occasions``, ``matrix``,
         ``transposed-matrix``, ``incidence``, ``lists``, ``two-sample``, ``schnabel``,
         ``removals``, ``plots``, ``traces`` or ``collars``.
     column
@@ -118,6 +119,21 @@ def read(
     return _read(Request(table, layout, _names(column), dropping, second, area_ha))
 
 
+def flagged(data: SurveyData, flags: Mapping[str, object]) -> SurveyData:
+    """The data as the command line's options have them."""
+    for flag, value in flags.items():
+        if (change := registry.get(data.design).flags.get(flag)) is None:
+            raise InputError(f"--{flag.replace('_', '-')} does not apply to this kind of data.")
+        data = labelled_like(change(data, value), data)
+    return data
+
+
+def _right_side(formula: object) -> str | None:
+    """The terms of a formula that has histories, and no column of counts, on its left."""
+    found = re.fullmatch(r"\s*(?:ch|history|histories)?\s*~(.+)", str(formula), re.DOTALL)
+    return found[1].strip() if found else None
+
+
 def as_survey(
     data: object,
     formula: str | None = None,
@@ -126,10 +142,27 @@ def as_survey(
 ) -> SurveyData:
     if isinstance(data, str) and datasets.is_bundled(data):
         data = datasets.load(data)
-    if formula is not None:
-        table = data if isinstance(data, OpenTable) else OpenTable(open_sheet(data), Dropping())
-        terms = Formula(formula, weights, by)
-        return _read(Request(table.sheet, dropping=table.dropping, formula=terms))
-    if weights is not None or by is not None:
-        raise InputError("`weights` and `by` go with a formula, such as 'capture ~ gender'.")
-    return data if isinstance(data, SurveyData) else read(data)
+    terms, strata = _right_side(formula), list(dict.fromkeys(_names(by)))
+    is_regression = formula is not None and terms is None
+    if weights is not None and not is_regression:
+        raise InputError("`weights` goes with a formula, such as 'capture ~ gender'.")
+    if formula is None and not strata and not isinstance(data, OpenTable):
+        return data if isinstance(data, SurveyData) else read(data)
+    if is_regression or not isinstance(data, SurveyData):
+        table = data if isinstance(data, OpenTable) else OpenTable(Request(open_sheet(data)))
+        request = replace(table.request, terms=terms, by=strata)
+        if formula is not None and is_regression:
+            if request.layout or request.named:
+                raise InputError(
+                    "--formula names its own columns; leave out --layout and --column."
+                )
+            request = replace(table.request, formula=Formula(formula, weights, by))
+        data = flagged(_read(request), table.flags)
+        if is_regression:
+            return data
+    if (with_terms := registry.get(data.design).with_terms) is None:
+        raise InputError(
+            "These data cannot take strata or a one-sided formula. For one row per unit, give a "
+            "formula such as 'capture ~ gender'."
+        )
+    return with_terms(data, terms, strata)

@@ -12,6 +12,7 @@ AnyDesign: TypeAlias = Design[Any]  # whatever its class of data
 # A design, or the module whose DESIGN it is.
 DESIGNS: dict[str, AnyDesign | str] = {
     "counts": "bayescr.counts.design",
+    "occasions": "bayescr.occasions.design",
     "twosample": "bayescr.twosample.design",
     "tracks": "bayescr.tracks.design",
     "catches": "bayescr.catches.design",

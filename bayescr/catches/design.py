@@ -1,29 +1,88 @@
-"""The design of catches. Its tables are read, so that none is taken for repeated counts."""
+"""The design of catches."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
-from typing import NoReturn
+from functools import partial
+from typing import Any
 
-from bayescr.catches import layouts
-from bayescr.catches.data import Removals, Schnabel
-from bayescr.contract import Design, Wording
+from bayescr.catches import layouts, removal, schnabel
+from bayescr.catches.data import Removals, Schnabel, from_passes, with_effort
+from bayescr.catches.removal_model import CONSTANT, FALLING, NAMES, POOLED
+from bayescr.catches.studies import RemovalStudies, SchnabelStudies
+from bayescr.contract import Design, Models, Wording, catalogue_row
+from bayescr.display import checks, strata
 from bayescr.errors import InputError
+from bayescr.records.analysis import Analysis
+from bayescr.records.options import Options
+
+Catches = Schnabel | Removals
+_MODEL_WORDS = {
+    schnabel.NAME: "a hypergeometric model for the recaptures on each occasion",
+    FALLING: "a removal model in which catchability varies between units, and so falls",
+    CONSTANT: "a removal model with constant catchability",
+    POOLED: "a removal model with falling catchability, partly pooled across sites",
+}
+_REFERENCES = {
+    "Seber, 1982": (
+        "Seber, G. A. F. (1982). The Estimation of Animal Abundance and Related Parameters, "
+        "2nd edition. Griffin."
+    ),
+    "Carle and Strub, 1978": (
+        "Carle, F. L. and Strub, M. R. (1978). A new method for estimating population size from "
+        "removal data. Biometrics 34, 621-630."
+    ),
+}
 
 
-def _refuse(data: Schnabel | Removals, *_: object) -> NoReturn:
-    raise InputError(f"These are {data.source} ({data}), which bayescr reads but cannot analyse.")
+def _kind(data: Catches) -> Any:
+    return removal if isinstance(data, Removals) else schnabel
 
 
-DESIGN = Design[Schnabel | Removals](
+def _compare(data: Catches, _: Models, options: Options) -> Analysis:
+    if isinstance(data, Removals):
+        return removal.compare(data, options)
+    return schnabel.fit(data, schnabel.NAME, options)
+
+
+def _with_sites(data: Catches, terms: str | None, _: Sequence[str]) -> Catches:
+    if terms or not (isinstance(data, Removals) and data.sites):
+        raise InputError("Catches take no formula, and --by is for a table of removals by site.")
+    return data
+
+
+DESIGN = Design[Catches](
     name="catches",
-    default_model="",
-    catalogue=list,
-    classical=_refuse,
-    fit=_refuse,
-    compare=_refuse,
-    build_model=_refuse,
+    default_model=lambda data: FALLING if isinstance(data, Removals) else schnabel.NAME,
+    catalogue=lambda: [
+        catalogue_row(schnabel.NAME, "Schnabel totals", "all units are equally catchable"),
+        catalogue_row(FALLING, "removal passes", "catchability stays the same or falls"),
+    ],
+    classical=lambda data, *rest: _kind(data).classical(data, *rest),
+    fit=lambda data, *rest: _kind(data).fit(data, *rest),
+    compare=_compare,
+    build_model=lambda data, *rest: _kind(data).build_model(data, *rest),
+    with_terms=_with_sites,
     state=asdict,
-    restore=lambda saved: (Removals if "catch" in saved else Schnabel)(**saved),
+    restore=lambda saved: from_passes(**saved) if "catch" in saved else Schnabel(**saved),
     layouts=layouts.LAYOUTS,
     offers=layouts.offers,
-    wording=Wording(model=lambda _: "", classical=""),
+    flags={"effort": with_effort},
+    wording=Wording(
+        model=lambda result: _MODEL_WORDS[result.estimates[0].method],
+        classical="The classical estimators are as in Seber, 1982.",
+        cited_for={"carle-strub": "Carle and Strub, 1978"},
+        references=_REFERENCES,
+    ),
+    tables=(
+        strata.TABLE,
+        checks.predicted_table("passes", "pass", "Catch in each pass"),
+        checks.predicted_table("recaptures", "occasion", "Recaptures on each occasion"),
+    ),
+    plots={
+        "strata": strata.PLOT,
+        "passes": checks.predicted_plot("passes", "pass", "Catch"),
+        "recaptures": checks.predicted_plot("recaptures", "occasion", "Recaptures"),
+    },
+    trials={schnabel.NAME: schnabel.trial, **{x: partial(removal.trial, x) for x in NAMES}},
+    studies=(SchnabelStudies(), RemovalStudies()),
 )

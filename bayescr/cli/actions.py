@@ -12,10 +12,10 @@ from bayescr.cli.inputs import input_from, priors_from
 from bayescr.cli.outputs import Outputs
 from bayescr.errors import InputError
 from bayescr.intake import OpenTable
-from bayescr.records.plain import strict_json
+from bayescr.records.plain import plain, strict_json
 from bayescr.records.survey import SurveyData
 from bayescr.report import reading
-from bayescr.report.study_tables import plan_text
+from bayescr.report.study_tables import occasions_text, plan_text
 from bayescr.report.terminal import as_text, paragraph
 
 
@@ -98,9 +98,32 @@ def study(
 
 
 def plan(
-    size: int, precision: str, marked: int | None, caught: int | None, ci_prob: float, as_json: bool
+    size: int,
+    precision: str,
+    marked: int | None,
+    caught: int | None,
+    ci_prob: float,
+    as_json: bool,
+    capture_chance: float | None,
+    unit_sd: float,
 ) -> None:
     share = options.share(precision, "--precision")
+    if capture_chance is not None:
+        if marked is not None or caught is not None:
+            raise InputError(
+                "--marked and --caught are for two samples; leave out --capture-chance."
+            )
+        rows = cr.plan_occasions(size, capture_chance, share, unit_sd=unit_sd, ci_prob=ci_prob)
+        found = plain(
+            {
+                "size": size,
+                "precision": share,
+                "ci_prob": ci_prob,
+                "occasions": rows.to_dict("records"),
+            }
+        )
+        click.echo(strict_json(found) if as_json else occasions_text(found))
+        return
     designs = []
     if caught is None:
         designs = cr.plan(size, share, marked=marked, ci_prob=ci_prob).to_dict("records")

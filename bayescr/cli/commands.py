@@ -158,9 +158,15 @@ def study(**arguments: Any) -> None:
 )
 @click.option("--marked", type=int, help="The first sample's size, if it is fixed.")
 @click.option("--caught", type=int, help="With --marked: only show what this design delivers.")
+@click.option(
+    "--capture-chance", type=float, help="On one occasion; plans the number of occasions."
+)
+@click.option(
+    "--unit-sd", default=0.5, show_default=True, help="With it: how much units differ, in log odds."
+)
 @options.together(options.ci_prob, options.as_json)
 def plan(**arguments: Any) -> None:
-    """Sample sizes for a two-sample study, and each estimator's exact accuracy."""
+    """Sample sizes for a two-sample study, or the number of occasions for a longer one."""
     _actions().plan(**arguments)
 
 

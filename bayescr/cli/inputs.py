@@ -1,17 +1,17 @@
 """From SOURCE and its options to data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import bayescr as cr
-from bayescr import datasets, registry
+from bayescr import datasets
 from bayescr.cli.options import numbers, take
 from bayescr.errors import InputError
-from bayescr.intake import OpenTable, opened, read
+from bayescr.intake import OpenTable, flagged, opened, read
 from bayescr.priors import NegativeBinomial, UniformUpTo
-from bayescr.reading.offers import Dropping
+from bayescr.reading.offers import Dropping, Request
 from bayescr.reading.sheet import Sheet
-from bayescr.records.survey import SurveyData, labelled_like
+from bayescr.records.survey import SurveyData
 
 FILE_FORMAT = ("sheet", "encoding", "decimal", "header", "header_row", "delimiter")
 _READING = ("layout", "column", "second_list", "drop_zeros", "drop_untagged", *FILE_FORMAT)
@@ -23,11 +23,12 @@ class Input:
     sheet: Sheet | None = None
 
 
-def _from_source(source: str, reading: dict[str, Any], as_table: bool) -> Input:
+def _from_source(source: str, reading: dict[str, Any], waits: bool) -> Input:
+    """`waits` if a formula or strata have a say in the reading."""
     is_bundled = datasets.is_bundled(source)
     table = datasets.load(source) if is_bundled else source
     if isinstance(table, SurveyData):
-        if as_table or any(reading.values()) or reading["header"] is False:
+        if any(reading.values()) or reading["header"] is False:
             raise InputError(
                 f"{source} is bundled and has no columns; leave out the options for files."
             )
@@ -35,43 +36,48 @@ def _from_source(source: str, reading: dict[str, Any], as_table: bool) -> Input:
     sheet = opened(table, reading["column"], **{name: reading[name] for name in FILE_FORMAT})
     if is_bundled:
         sheet = sheet.noting(f"{datasets.describe(source)}.")
-    if not as_table:
+    if not waits or reading["second_list"]:
         return Input(read(sheet, **reading), sheet)
-    if reading["layout"] or reading["column"] or reading["second_list"]:
-        raise InputError("--formula names its own columns; leave out --layout and --column.")
-    return Input(OpenTable(sheet, Dropping(reading["drop_zeros"])), sheet)
+    dropping = Dropping(reading["drop_zeros"], reading["drop_untagged"])
+    return Input(OpenTable(Request(sheet, reading["layout"], reading["column"], dropping)), sheet)
+
+
+def _flags(arguments: dict[str, Any]) -> dict[str, Any]:
+    flags = take(arguments, "censored", "with_replacement", "effort", "occasion_covariate")
+    flags["effort"] = flags["effort"] and numbers(flags["effort"], "--effort")
+    named = (each.partition("=") for each in flags["occasion_covariate"])
+    flags["occasion_covariate"] = {
+        x: numbers(values, "--occasion-covariate") for x, _, values in named
+    }
+    return {name: value for name, value in flags.items() if value}
 
 
 def input_from(arguments: dict[str, Any]) -> Input:
     """Takes its options out of `arguments`."""
-    source, listed, samples = take(arguments, "source", "frequencies", "two_sample").values()
-    flags = take(arguments, "censored", "with_replacement")
-    reading = take(arguments, *_READING)
-    as_table = arguments.get("formula") is not None
-    if sum(each is not None for each in (source, listed, samples)) != 1:
+    sources = take(arguments, "source", "frequencies", "two_sample", "removals")
+    source, listed, samples, catches = sources.values()
+    flags, reading = _flags(arguments), take(arguments, *_READING)
+    if sum(each is not None for each in sources.values()) != 1:
         raise InputError(
             "Give one source of data: a file, -, a name from `bayescr datasets`, "
-            "--frequencies or --two-sample."
+            "--frequencies, --two-sample or --removals."
         )
-    sheet = None
     if source is not None:
-        found = _from_source(source, reading, as_table)
-        data, sheet = found.data, found.sheet
-    elif as_table:
+        waits = arguments.get("formula") is not None or bool(arguments.get("by"))
+        found = _from_source(source, reading, waits)
+    elif arguments.get("formula") is not None:
         raise InputError("--formula needs a file with one row per unit.")
     elif listed is not None:
-        data = cr.Frequencies(
-            numbers(listed.removesuffix("+"), "--frequencies"), censored=listed.endswith("+")
-        )
+        table = numbers(listed.removesuffix("+"), "--frequencies")
+        found = Input(cr.Frequencies(table, censored=listed.endswith("+")))
+    elif catches is not None:
+        found = Input(cr.Removals(numbers(catches, "--removals")))
     else:
         counts: list[Any] = numbers(samples, "--two-sample", 3)
-        data = cr.TwoSample(*counts, replacement=flags["with_replacement"])
-    for flag in (name for name, wanted in flags.items() if wanted):
-        change = None if isinstance(data, OpenTable) else registry.get(data.design).flags.get(flag)
-        if change is None or isinstance(data, OpenTable):
-            raise InputError(f"--{flag.replace('_', '-')} does not apply to this kind of data.")
-        data = labelled_like(change(data), data)
-    return Input(data, sheet)
+        found = Input(cr.TwoSample(*counts, replacement="with_replacement" in flags))
+    if isinstance(found.data, OpenTable):
+        return replace(found, data=replace(found.data, flags=flags))
+    return replace(found, data=flagged(found.data, flags))
 
 
 def priors_from(arguments: dict[str, Any]) -> dict[str, Any]:

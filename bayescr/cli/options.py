@@ -45,6 +45,14 @@ source = together(
         help="A table; end it with + if the last row is pooled.",
     ),
     click.option("--two-sample", metavar="M,N,S", help="Marked, caught, recaptured."),
+    click.option("--removals", metavar="C1,C2,...", help="The catch of each removal pass."),
+    click.option("--effort", metavar="E1,E2,...", help="The effort of each occasion or pass."),
+    click.option(
+        "--occasion-covariate",
+        multiple=True,
+        metavar="NAME=X1,X2,...",
+        help="A value for each occasion.",
+    ),
     click.option("--second-list", metavar="FILE", help="Identifiers to match with SOURCE's."),
     click.option(
         "--with-replacement", is_flag=True, help="The second sample can hold a unit twice."
@@ -63,11 +71,11 @@ sampled_share = click.option(
     help="The known share of all events that the data hold, as 0.2 or 20%.",
 )
 covariates = together(
-    click.option("--formula", help="A regression, such as 'capture ~ sex + (1 | region)'."),
-    click.option("--weights", metavar="COLUMN", help="Frequency weights, with --formula."),
     click.option(
-        "--by", multiple=True, metavar="COLUMN", help="Give N by stratum, with --formula."
+        "--formula", help="Covariates: 'count ~ sex + (1 | region)'; for histories, '~ sex'."
     ),
+    click.option("--weights", metavar="COLUMN", help="Frequency weights, with --formula."),
+    click.option("--by", multiple=True, metavar="COLUMN", help="Give N for each stratum or site."),
 )
 intervals = together(
     ci_prob,

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from bayescr.counts.data import LARGEST_POOLED_COUNT, Frequencies
 from bayescr.counts.families import Family
 from bayescr.counts.fitting import Problem
-from bayescr.counts.predictive import POOR_FIT
+from bayescr.inference.cell_fit import POOR_FIT
 from bayescr.records.estimates import Estimate
 from bayescr.records.options import Options
 from bayescr.records.plain import Row

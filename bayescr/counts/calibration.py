@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from bayescr.contract import RunTrial, Trial
+from bayescr.contract import RunTrial
 from bayescr.counts import model as count_model
 from bayescr.counts.data import Frequencies
 from bayescr.counts.families import FAMILIES
@@ -19,6 +19,7 @@ from bayescr.inference.backend import NUMPY
 from bayescr.inference.size_priors import NegativeBinomial, Reciprocal
 from bayescr.records.arrays import Array, Theta
 from bayescr.records.options import Options
+from bayescr.records.simulation import Trial
 
 SEEN = 100
 LARGEST_TRIAL_COUNT = 300

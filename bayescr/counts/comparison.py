@@ -11,8 +11,8 @@ from bayescr.counts.classical import estimate_all, usual_methods
 from bayescr.counts.data import Frequencies, with_last_row_pooled
 from bayescr.counts.family_average import Families
 from bayescr.counts.fitting import Problem
-from bayescr.counts.predictive import POOR_FIT
 from bayescr.inference import diagnostics
+from bayescr.inference.cell_fit import POOR_FIT
 from bayescr.records.analysis import Analysis
 from bayescr.records.draws import Draws
 from bayescr.records.options import Options

@@ -38,10 +38,10 @@ DESIGN = Design[Frequencies](
     restore=lambda saved: Frequencies(**saved),
     layouts=recognition.LAYOUTS,
     offers=recognition.offers,
-    flags={"censored": with_last_row_pooled},
+    flags={"censored": lambda data, _: with_last_row_pooled(data)},
     wording=wording.WORDING,
     tables=(display.WEIGHTS, display.FREQUENCIES),
     plots={"rootogram": display.ROOTOGRAM, "ratio": display.RATIO},
     trials=calibration.TRIALS,
-    studies=CountStudies(),
+    studies=[CountStudies()],
 )

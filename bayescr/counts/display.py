@@ -67,8 +67,7 @@ def ratio(result: Analysis, ax: "Axes | None") -> "Axes":
         if expected.get(str(x)) and expected.get(str(x + 1))
     ]
     if fitted:
-        name = result.estimates[1 if "support" in result.tables else 0].method
-        ax.plot(*np.transpose(fitted), ".-", color=BAYESIAN, label=name)
+        ax.plot(*np.transpose(fitted), ".-", color=BAYESIAN, label="predicted")
     for row in result.tables.get("support", []):
         if row["ratio_upper"] < 1000 * ratios.max():
             ax.vlines(0, row["ratio_lower"], row["ratio_upper"], color=BAYESIAN, linewidth=3)
@@ -128,3 +127,4 @@ RATIO = Plot(
     lambda result: _ratios(result.data),
     "Level ratios point to a Poisson law, and rising ones to units that differ.",
 )
+PLAIN_WEIGHTS = TableSpec("weights", WEIGHTS.title, lambda result: WEIGHTS.columns(result)[:4])

@@ -8,7 +8,6 @@ import numpy as np
 from bayescr.counts.data import Frequencies
 from bayescr.errors import InputError
 from bayescr.lazy import pa
-from bayescr.reading.histories import HistoryColumns
 from bayescr.reading.numbers import pooled_from
 from bayescr.reading.offers import Dropping, from_sheet
 from bayescr.reading.sheet import Sheet, with_cells
@@ -145,12 +144,3 @@ def matrix(sheet: Sheet, columns: Sequence[int], by_row: bool, dropping: Droppin
     units, others = ("row", "columns") if by_row else ("column", "rows")
     layout = f"a matrix with one {units} per unit, summed over {cells.shape[by_row]:,} {others}"
     return from_sheet(data, layout, sheet, *notes)
-
-
-def pooled_histories(columns: HistoryColumns, dropping: Dropping) -> Frequencies:
-    found = columns.read(dropping)
-    note = (
-        "The histories were reduced to frequencies, so differences between occasions are ignored."
-    )
-    data = Frequencies(np.bincount(found.seen.sum(axis=1), found.units, 2)[1:])
-    return from_sheet(data, found.layout, columns.occasions[0].sheet, note, *found.notes)

@@ -24,7 +24,7 @@ class FamilyCells(CellModel):
     def __init__(self, model: CountModel, tables: Tables) -> None:
         self.model, self.tables, self.family = model, tables, model.family
         self.priors, self.units = model.priors, tables.units[0]
-        self.is_bent = model.family.dimension > 2
+        self.is_bent, self.careful = model.family.dimension > 2, model.family.has_cliff
 
     @property
     def structure(self) -> Hashable:

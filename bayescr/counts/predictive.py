@@ -12,7 +12,6 @@ from bayescr.records.arrays import Array
 from bayescr.records.draws import Draws
 from bayescr.records.plain import Row
 
-POOR_FIT = 0.01  # a posterior predictive p-value under this is reported as a failure to fit
 _MOST_BINS = 30
 _MOST_TERMS = 100_000
 _MOST_UNITS_SHOWN = 1000

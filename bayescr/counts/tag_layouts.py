@@ -12,7 +12,7 @@ from bayescr.records.arrays import Array
 from bayescr.records.limits import LARGEST_COUNT
 
 
-def _effect(before: Array, after: Array) -> str:
+def effect_on_bound(before: Array, after: Array) -> str:
     def bound(counts: Array) -> float:
         ones, twos = (np.count_nonzero(counts == times) for times in (1, 2))
         return np.count_nonzero(counts) + ones * (ones - 1) / (2 * twos + 2)
@@ -28,7 +28,7 @@ def _summed(
     counts = np.bincount(tags.codes, amounts)
     notes, warnings = list(tags.notes), []
     if alike := Lookalikes.among(tags.distinct):
-        warnings.append(alike.warning(_effect(counts, np.bincount(alike.groups, counts))))
+        warnings.append(alike.warning(effect_on_bound(counts, np.bincount(alike.groups, counts))))
     if len(sheet.columns) > 1 and (again := duplicate_rows(sheet, tags, column)).any():
         extra = np.bincount(
             tags.codes[again], amounts if amounts is None else amounts[again], len(counts)
@@ -36,7 +36,7 @@ def _summed(
         text = (
             f"Rows that repeat an earlier one exactly ({again.sum():,}; the first is row "
             f"{sheet.lines[tags.kept][again.argmax()]}) were counted. If they are copies, "
-            f"{_effect(counts, counts - extra)}."
+            f"{effect_on_bound(counts, counts - extra)}."
         )
         # Without a date, a unit that is seen again gives the same row again.
         is_timed = any(x.is_date or x.role == "occasion" for x in profiles(sheet))

@@ -7,6 +7,10 @@ from bayescr.records.analysis import Analysis
 from bayescr.records.plain import Row
 
 REFERENCES = {
+    "Rivest and Baillargeon, 2007": (
+        "Rivest, L.-P. and Baillargeon, S. (2007). Applications and extensions of Chao's moment "
+        "estimator for the size of a closed population. Biometrics 63, 999-1006."
+    ),
     "Anan and others, 2016": (
         "Anan, O., Böhning, D. and Maruotti, A. (2016). Population size estimation and "
         "heterogeneity in capture-recapture data: a linear regression estimator based on the "

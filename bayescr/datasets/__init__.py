@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from bayescr import registry
-from bayescr.datasets.register import simulated_register
+from bayescr.datasets.simulated import simulated_register, simulated_trout, simulated_voles
 from bayescr.errors import one_of
 from bayescr.records.survey import SurveyData, labelled
 
@@ -66,6 +66,14 @@ _DATASETS: dict[str, tuple[str, Callable[[], Any]]] = {
         "SIMULATED, not real people: a clinic register with covariates, from a population of 5,000",
         simulated_register,
     ),
+    "simulated-voles": (
+        "SIMULATED: capture histories with sex and weight over six nights, from 200 voles",
+        simulated_voles,
+    ),
+    "simulated-trout": (
+        "SIMULATED: three removal passes at each of eight sites, which hold 1,000 trout in all",
+        simulated_trout,
+    ),
 }
 
 
@@ -84,6 +92,6 @@ def describe(name: str) -> str:
 
 
 def load(name: str) -> Any:
-    """The data, ready for `fit`. ``simulated-register`` is a data frame, for use with a formula."""
+    """The data, ready for `fit`. The simulated ones are data frames."""
     description, data = describe(name), _DATASETS[name][1]()
     return labelled(data, name, f"{description}.") if isinstance(data, SurveyData) else data

@@ -8,8 +8,10 @@ from bayescr.display import style
 from bayescr.display.formats import whole
 from bayescr.display.marks import Plot, draw_interval, legend, span
 from bayescr.display.style import OBSERVED
-from bayescr.display.tables import ESTIMATE, TableSpec, interval, method_or_kind
+from bayescr.display.tables import ESTIMATE, TableSpec, interval
 from bayescr.records.analysis import Analysis
+from bayescr.records.estimates import Estimate
+from bayescr.records.plain import Row
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -17,9 +19,15 @@ if TYPE_CHECKING:
 _MOST_STRATA = 40
 
 
+def stratum_row(label: str, seen: float, estimate: Estimate) -> Row:
+    kept = ("method", "kind", "estimate", "lower", "upper", "se", "status")
+    return {"stratum": label, "observed": int(seen)} | {x: getattr(estimate, x) for x in kept}
+
+
 def strata(result: Analysis, ax: "Axes | None") -> "Axes":
     defined = [row for row in result.tables["strata"] if row["estimate"] is not None]
-    rows = [row for row in defined if row["method"] == defined[0]["method"]]
+    first = {row["kind"]: row["method"] for row in reversed(defined)}
+    rows = [row for row in defined if row["method"] == first[row["kind"]]]
     seen = {row["stratum"]: row["observed"] for row in rows}
     shown = [name for name in seen if name in sorted(seen, key=lambda x: -seen[x])[:_MOST_STRATA]]
     rows = [row for row in rows if row["stratum"] in shown]
@@ -58,7 +66,8 @@ TABLE = TableSpec(
     "N by stratum",
     lambda result: [
         ("stratum", "stratum", str),
-        method_or_kind(result),
+        ("method", "method", str),
+        ("kind", "kind", str),
         ("observed", "observed", whole),
         ESTIMATE,
         interval(result),

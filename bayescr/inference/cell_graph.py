@@ -86,6 +86,10 @@ def _graph(
         else:
             observe(theta)
         seen = 1.0 * data["units"].sum()
+        if model.groups is not None:
+            if with_size:
+                add_size_of_groups(pm.Data("seen_by_group", model.groups), log_zero)
+            return built
         if model.size_prior != Reciprocal():  # under 1/N this term is a constant
             pm.Potential("N_summed_out", model.size_prior.log_marginal(xp, seen, log_zero))
         if with_size:
@@ -114,7 +118,7 @@ def sample(model: CellModel, options: Options) -> tuple[Array, dict[str, Array]]
         lambda: _graph(model, inputs, with_size=False),
         inputs,
         options,
-        target_accept=0.98 if model.is_bent else 0.9,
+        target_accept=0.98 if model.is_bent else 0.95 if model.careful else 0.9,
         moves_per_draw=3 if model.is_bent else 1,
     )
     return coordinates.unscale(inputs, chains.values[coordinates.NAME]), chains.stats

@@ -25,6 +25,7 @@ ENOUGH_POINTS = 400
 FELL_BACK = "Importance sampling was unreliable for {}, so NUTS was used."
 _TRIAL_SHARE = 0.25  # of the points, for each round of adaptation
 _GOOD_EFFICIENCY = 0.4
+_STRETCH_CENTRES = (-2, -1, -0.3, 0.3, 1, 2)  # as normal scores
 
 
 @dataclass(frozen=True)
@@ -73,21 +74,30 @@ def _halton(count: int, dimension: int) -> Array:
     return levels.T
 
 
-@lru_cache(maxsize=8)
+def _degrees(dimension: int) -> int:
+    return max(4, dimension // 2)
+
+
+def _log_t(points: Array) -> Array:
+    dimension = points.shape[1]
+    degrees = _degrees(dimension)
+    power = (degrees + dimension) / 2
+    constant = math.lgamma(power) - math.lgamma(degrees / 2)
+    constant -= dimension / 2 * math.log(degrees * math.pi)
+    return constant - power * np.log1p((points**2).sum(axis=1) / degrees)
+
+
+@lru_cache(maxsize=32)
 def _standard_points(count: int, dimension: int) -> tuple[Array, Array]:
     """Evenly spread points of a standard t, and their log density.
 
     They are the same in every run, so an answer does not depend on the seed.
     """
-    degrees = max(4, dimension // 2)
-    levels = _halton(count, dimension + 1)
+    degrees, levels = _degrees(dimension), _halton(count, dimension + 1)
     points = special.ndtri(levels[:, 1:]) * np.sqrt(
         degrees / special.chdtri(degrees, levels[:, :1])
     )
-    power = (degrees + dimension) / 2
-    constant = math.lgamma(power) - math.lgamma(degrees / 2)
-    constant -= dimension / 2 * math.log(degrees * math.pi)
-    return points, constant - power * np.log1p((points**2).sum(axis=1) / degrees)
+    return points, _log_t(points)
 
 
 def _pareto_fit(excess: Array) -> tuple[float, float]:
@@ -127,6 +137,12 @@ def leave_one_out(log_likelihood: Array) -> tuple[Array, Array]:
     return NUMPY.logsumexp(weights + log_likelihood.T) - NUMPY.logsumexp(weights), np.array(shapes)
 
 
+def weighed(points: Array, log_weights: Array) -> Weighted:
+    smoothed, shape = pareto_smoothed(log_weights)
+    evidence = NUMPY.logsumexp(smoothed) - math.log(len(points))
+    return Weighted(points, normalised(smoothed), float(evidence), shape)
+
+
 def _propose(
     log_density: LogDensity, centre: Array, covariance: Array, count: int
 ) -> tuple[Array, Array]:
@@ -157,7 +173,43 @@ def sample(
         centre = centre + max(trust, 0.5) * (mean - centre)
         if effective > _GOOD_EFFICIENCY * len(points):
             break
-    points, log_weights = _propose(log_density, centre, covariance, count)
-    smoothed, shape = pareto_smoothed(log_weights)
-    evidence = NUMPY.logsumexp(smoothed) - math.log(count)
-    return Weighted(points, normalised(smoothed), float(evidence), shape)
+    return weighed(*_propose(log_density, centre, covariance, count))
+
+
+def _mixed(log_density: LogDensity, rough: Weighted, along: Array, count: int) -> Weighted:
+    """Points from several proposals, each fitted to one stretch of a posterior that bends."""
+    order = np.argsort(rough.points @ along)
+    place = np.empty(len(order))
+    place[order] = special.ndtri(np.clip(np.cumsum(rough.weights[order]), 1e-4, 1 - 1e-4))
+    whole, parts = rough.moments()[1], []
+    for middle in _STRETCH_CENTRES:
+        weights = rough.weights * np.exp(-2 * (place - middle) ** 2) + 1e-300
+        part = Weighted(rough.points, weights / weights.sum(), 0, 0)
+        centre, covariance = part.moments()
+        trust = part.effective_size / (part.effective_size + 3 * len(centre))
+        parts.append((centre, np.linalg.cholesky(trust * covariance + (1 - trust) * whole)))
+    standard, _ = _standard_points(count, len(along))
+    pieces = np.array_split(standard, len(parts))
+    points = np.vstack(
+        [centre + x @ axes.T for x, (centre, axes) in zip(pieces, parts, strict=True)]
+    )
+    each = [
+        _log_t((points - centre) @ np.linalg.inv(axes).T) - np.log(np.diagonal(axes)).sum()
+        for centre, axes in parts
+    ]
+    log_proposal = NUMPY.logsumexp(np.transpose(each)) - math.log(len(parts))
+    with np.errstate(all="ignore"):
+        return weighed(
+            points, np.nan_to_num(log_density(points) - log_proposal, nan=-np.inf, neginf=-np.inf)
+        )
+
+
+def improved(log_density: LogDensity, best: Weighted) -> Weighted:
+    """Go on to mixtures of proposals while the weights are unreliable."""
+    count = len(best.points)
+    for growth in (1, 2, 4):
+        if best.is_reliable:
+            break
+        widest = np.linalg.eigh(best.moments()[1])[1][:, -1]
+        best = _mixed(log_density, best, widest, growth * count)
+    return best

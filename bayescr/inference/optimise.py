@@ -150,3 +150,46 @@ def root(
         else:
             low, below = found, value
     return found
+
+
+def climbed(log_density: Callable[[Array], Array], start: Array) -> tuple[Array, Array]:
+    """As `polished`, for many dimensions: a Hessian at each end, and BFGS steps between."""
+    count, rows = len(start), np.zeros(1, dtype=int)
+    lengths = np.array([1, 2, 0.5, 0.2, 0.05, 0.01, 0.001])
+
+    def covariance_at(point: Array, axes: Array) -> Array:
+        def objective(at: Array, _: Array) -> Array:
+            return log_density(point + at @ axes.T)
+
+        origin = np.zeros((1, count))
+        hessian = derivatives(objective, origin, rows, objective(origin, rows))[1][0]
+        curvature, turned = np.linalg.eigh(np.nan_to_num(-hessian, posinf=0, neginf=0))
+        turned = axes @ turned
+        # No direction is let be wider than the widest prior.
+        floor = (turned**2).sum(axis=0) / 4
+        return turned / np.maximum(np.abs(curvature), floor) @ turned.T
+
+    def slope_at(point: Array) -> Array:
+        up, down = log_density(point + 1e-5 * np.vstack([np.eye(count), -np.eye(count)])).reshape(
+            2, -1
+        )
+        return np.nan_to_num((up - down) / 2e-5, posinf=0, neginf=0)
+
+    with np.errstate(all="ignore"):
+        point, inverse = start, covariance_at(start, np.eye(count))
+        value, slope = log_density(point[None])[0], slope_at(point)
+        for _ in range(200):
+            step = inverse @ slope
+            if step @ slope < 1e-3:
+                break
+            trials = lengths[:, None] * step * min(1, _LONGEST_STEP / np.abs(step).max())
+            reached = log_density(point + trials)
+            if not reached.max() > value:
+                break
+            step, value = trials[reached.argmax()], reached.max()
+            point, before = point + step, slope
+            slope = slope_at(point)
+            if (bend := step @ (before - slope)) > 0:
+                turn = np.eye(count) - np.outer(step, before - slope) / bend
+                inverse = turn @ inverse @ turn.T + np.outer(step, step) / bend
+        return point, covariance_at(point, 50 * np.linalg.cholesky(inverse))

@@ -13,8 +13,14 @@ from bayescr.reading.columns import NOT_SEEN, SEEN, Profile
 from bayescr.reading.offers import Dropping, Evidence
 from bayescr.reading.sheet import Sheet, with_cells
 from bayescr.records.arrays import Array
-from bayescr.records.limits import MOST_UNITS, ZERO_ROW
+from bayescr.records.limits import MOST_LISTS, MOST_UNITS, ZERO_ROW
 
+_CALENDAR = re.compile(
+    r"\d[-/.]\d|(?<![a-z])(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|mon|tue|wed|thu|fri|sat"
+    r"|sun|first|second|third|fourth|fifth|sixth)(uary|ruary|ch|il|e|y|ust|t|tember|ober|ember"
+    r"|(s|nes|rs|ur)?day)?(?![a-z])",
+    re.IGNORECASE,
+)
 _OTHER_CODES = "Codes for states, deaths or occasions without a survey cannot be analysed."
 
 
@@ -24,6 +30,10 @@ class Patterns:
 
     seen: Array
     units: Array
+    lost: Array
+    source: Array  # each row's place in the sheet
+    groups: list[str] | None  # each row's, where there are several columns of counts
+    names: list[str] | None
     layout: str
     notes: list[str]
 
@@ -77,6 +87,17 @@ class HistoryColumns:
         return max(len(cell.removeprefix("'")) for cell in self.occasions[0].cells)
 
     @property
+    def are_lists(self) -> bool:
+        """Named columns are lists; numbered or dated ones, and strings, are occasions."""
+        headings = [each.heading for each in self.occasions]
+        if not 2 < len(headings) <= MOST_LISTS or not all(headings):
+            return False
+        stems = {each.stem for each in self.occasions}
+        if len(stems) == 1 and None not in stems:
+            return bool(stems & {"list", "source", "register", "registry"})
+        return not all(_CALENDAR.search(heading) for heading in headings)
+
+    @property
     def parts(self) -> dict[Profile, str]:
         return dict.fromkeys(self.occasions, "occasion") | dict.fromkeys(self.counts, "count")
 
@@ -105,10 +126,20 @@ class HistoryColumns:
                 raise InputError(f"{place}: the history is all zeros. {ZERO_ROW}")
             notes.append(f"Units that were never seen ({units[never].sum():,.0f}) were left out.")
         if len(self.counts) > 1:
-            notes.append(f"The counts of {len(self.counts)} groups were added together.")
+            notes.append(f"The {len(self.counts)} columns of counts were taken as groups.")
         if lost := -signed[signed < 0].sum():
             notes.append(f"Units lost on capture ({lost:,.0f}) are counted as seen.")
         layout = f"capture histories of {seen.shape[1]} occasions"
         if sheet.header and 1 < len(self.occasions) <= 12:
             layout += f" ({', '.join(sheet.names[each.index] for each in self.occasions)})"
-        return Patterns(seen[~never], units[~never], layout, notes)
+        group, source = np.nonzero(signed * ~never)
+        labels = [x.heading or f"group {at}" for at, x in enumerate(self.counts, start=1)]
+        groups = [labels[at] for at in group] if len(labels) > 1 else None
+        names = [each.heading for each in self.occasions]
+        named = names if len(set(filter(None, names))) == seen.shape[1] else None
+        counts = signed[group, source]
+        if not len(counts):
+            raise InputError(f"{sheet.name} has no units.")
+        return Patterns(
+            seen[source], np.abs(counts), counts < 0, source, groups, named, layout, notes
+        )

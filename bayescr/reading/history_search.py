@@ -136,7 +136,7 @@ def _in_columns(request: Request) -> Iterator[HistoryColumns]:
     if rows_are_sites(request, occasions):
         evidence = Evidence.PLAUSIBLE
     yield from _with_counts(request, occasions, evidence)
-    if doubtful:
+    if doubtful and not (series and request.terms):
         yield from _with_counts(request, binary, Evidence.PLAUSIBLE)
 
 

@@ -1,5 +1,6 @@
 """What designs are asked about a table, and the readings that they offer."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -7,6 +8,7 @@ from functools import cached_property
 
 from bayescr.reading.columns import Profile, profiles
 from bayescr.reading.sheet import Sheet
+from bayescr.reading.vocabulary import key
 from bayescr.records.survey import Data, SurveyData, labelled
 
 
@@ -45,7 +47,9 @@ class Request:
     dropping: Dropping = field(default_factory=Dropping)
     second: Sheet | None = None
     area_ha: float | None = None
-    formula: Formula | None = None
+    formula: Formula | None = None  # of a regression, whose rows are units
+    terms: str | None = None  # the right side of a formula for any other design
+    by: Sequence[str] = ()
 
     @cached_property
     def columns(self) -> list[Profile]:
@@ -57,8 +61,11 @@ class Request:
 
     @cached_property
     def body(self) -> list[Profile]:
-        """The columns that hold more than the rows' numbers."""
-        return [each for each in self.columns if not (each.is_row_name and each.is_row_number)]
+        """The columns that hold more than the rows' numbers, the strata or the covariates."""
+        words = {key(x) for x in (*self.by, *re.findall(r"`[^`]+`|[\w.]+", self.terms or ""))}
+        taken = [each for each in self.columns if each.heading and key(each.heading) in words]
+        numbering = [each for each in self.columns if each.is_row_name and each.is_row_number]
+        return [each for each in self.columns if each not in taken + numbering] or self.columns
 
     def with_role(self, *roles: str) -> list[Profile]:
         return [each for each in self.columns if each.role in roles]

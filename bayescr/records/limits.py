@@ -2,6 +2,7 @@
 
 LARGEST_COUNT = 1_000_000
 MOST_UNITS = 10**10
+MOST_LISTS = 13
 ZERO_ROW = (
     "Units seen zero times are what is being estimated, so they cannot be data. "
     "Remove them, or leave them out with --drop-zeros."

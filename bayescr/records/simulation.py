@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from bayescr.errors import InputError
-from bayescr.records.arrays import Array
+from bayescr.records.arrays import Array, Values
+from bayescr.records.estimates import Estimate
 
 MEASURES = {
     "bias": "Relative bias",
@@ -68,6 +69,11 @@ class Estimates:
     def blank(cls, count: int) -> "Estimates":
         return cls(np.full((4, count), np.nan), np.zeros(count, dtype=bool))
 
+    def put(self, at: int, found: Estimate) -> None:
+        upper = np.inf if found.lower is not None and found.upper is None else found.upper
+        self.values[:, at] = found.estimate, found.lower, upper, found.se and found.se**2
+        self.flagged[at] = found.status == "boundary"
+
 
 def name_of(method: str | Callable[..., Any]) -> str:
     return getattr(method, "__name__", type(method).__name__) if callable(method) else method
@@ -81,3 +87,12 @@ def grid(law: str | Callable[..., Any], **values: Any) -> list[Law]:
 
 def crossed(laws: Sequence[Law], sizes: Sequence[int]) -> list[Scenario]:
     return [(law, size) for size in sizes for law in laws]
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One data set of a calibration: the truth, draws of the same quantities, and NUTS's record."""
+
+    truth: Mapping[str, Values]
+    draws: Mapping[str, Array]
+    stats: Mapping[str, Array]

@@ -8,10 +8,10 @@ import numpy as np
 from bayescr.counts import advice
 from bayescr.counts.by_unit import require_buildable
 from bayescr.counts.families import get_family
-from bayescr.counts.predictive import POOR_FIT
 from bayescr.errors import FitError, InputError, one_of
 from bayescr.inference import diagnostics, sensitivity
 from bayescr.inference.averaging import draw_quantiles
+from bayescr.inference.cell_fit import POOR_FIT
 from bayescr.inference.importance import FELL_BACK
 from bayescr.inference.priors import Priors
 from bayescr.records.analysis import Analysis

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from bayescr.contract import Trial
 from bayescr.counts.calibration import LARGEST_TRIAL_COUNT, SEEN, until_seen
 from bayescr.counts.families import get_family
 from bayescr.records.arrays import Values
 from bayescr.records.options import Options
+from bayescr.records.simulation import Trial
 from bayescr.regression import model as regression_model
 from bayescr.regression.data import Register
 from bayescr.regression.engines import stratum_sizes

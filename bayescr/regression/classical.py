@@ -8,6 +8,7 @@ from bayescr.counts.classical import report_missed
 from bayescr.counts.families import Family, get_family
 from bayescr.counts.missed import Missed
 from bayescr.counts.mle import NO_REPEATS, limit_family, limits_of
+from bayescr.display import strata as strata_display
 from bayescr.inference.backend import NUMPY
 from bayescr.inference.intervals import normal_score, positive_interval
 from bayescr.inference.optimise import Optimum
@@ -91,9 +92,7 @@ def _total(
 
 def stratum_row(data: Register, index: int, estimate: Estimate) -> Row:
     seen = int(data.units[data.stratum == index].sum())
-    kept = ("method", "kind", "estimate", "lower", "upper", "se", "status")
-    row = {"stratum": data.stratum_labels[index], "observed": seen}
-    return row | {name: getattr(estimate, name) for name in kept}
+    return strata_display.stratum_row(data.stratum_labels[index], seen, estimate)
 
 
 def _by_family(method: str, family: Family, data: Register, options: Options) -> ClassicalFit:

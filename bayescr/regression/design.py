@@ -1,15 +1,14 @@
 """The design of repeated counts with covariates."""
 
-from dataclasses import fields, replace
+from dataclasses import fields
 from functools import partial
 
 from bayescr.contract import Design, Wording
-from bayescr.counts.display import FREQUENCIES, ROOTOGRAM, WEIGHTS
+from bayescr.counts.display import FREQUENCIES, PLAIN_WEIGHTS, ROOTOGRAM
 from bayescr.counts.families import get_family
 from bayescr.counts.wording import CITED_FOR, REFERENCES, WORDING
 from bayescr.display import strata
-from bayescr.display.formats import figure
-from bayescr.display.tables import TableSpec, interval, method_or_kind
+from bayescr.display.checks import coefficient_table
 from bayescr.records.analysis import Analysis
 from bayescr.regression import analysis, calibration, comparison, formula, posterior
 from bayescr.regression.data import Register
@@ -21,17 +20,6 @@ _REFERENCES = {
         "the truncated Poisson regression model."
     ),
 }
-_COEFFICIENTS = TableSpec(
-    "coefficients",
-    "Coefficients, on the log rate of sightings",
-    lambda result: [
-        ("term", "term", str),
-        method_or_kind(result),
-        ("estimate", "estimate", figure),
-        ("se", "SE", figure),
-        interval(result, figure),
-    ],
-)
 
 
 def _model_words(result: Analysis) -> str:
@@ -66,8 +54,8 @@ DESIGN = Design[Register](
     ),
     tables=(
         strata.TABLE,
-        _COEFFICIENTS,
-        replace(WEIGHTS, columns=lambda x: WEIGHTS.columns(x)[:4], caption=lambda _: ""),
+        coefficient_table("Coefficients, on the log rate of sightings"),
+        PLAIN_WEIGHTS,
         FREQUENCIES,
     ),
     plots={"strata": strata.PLOT, "rootogram": ROOTOGRAM},

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -15,14 +15,22 @@ from bayescr.lazy import pd
 from bayescr.reading import vocabulary
 from bayescr.reading.offers import Dropping, Evidence, Formula, Offer, Request
 from bayescr.reading.sheet import Sheet
+from bayescr.reading.terms import (
+    NAME,
+    columns_in,
+    declared_in,
+    evaluate,
+    factors_of,
+    levels_lacking,
+    levels_of,
+    term_matrix,
+)
 from bayescr.records.arrays import Array
 from bayescr.records.limits import LARGEST_COUNT, MOST_UNITS, ZERO_ROW
 from bayescr.records.survey import labelled
 from bayescr.regression.data import Register
-from bayescr.regression.terms import NAME, evaluate, factors_of, label, levels_lacking, term_matrix
 
 MOST_STRATA = 1000
-_NOT_COLUMNS = {"np", "True", "False", "None", "contr", "and", "or", "not", "in"}
 
 
 @dataclass(frozen=True)
@@ -66,30 +74,6 @@ def _split(formula: str) -> _Parts:
     return _Parts(
         sides[0].strip().strip("`"), " + ".join(fixed) or "1", offsets, (groups or [None])[0]
     )
-
-
-def _columns_in(expression: str, known: Sequence[str]) -> list[str]:
-    """Every name that is not a function, a keyword argument or text."""
-    bare = re.sub(r"(`[^`]*`)|'[^']*'|\"[^\"]*\"", lambda match: match[1] or "", expression)
-    names = []
-    for match in re.finditer(rf"(?<![\w.])({NAME})(\s*(?:\(|=(?!=)))?", bare):
-        name = match[1].strip("`")
-        if not match[2] and (name in known or name.split(".")[0] not in _NOT_COLUMNS):
-            names.append(one_of(name, known, "column"))
-    return names
-
-
-def _levels(rows: pd.DataFrame, names: Sequence[str], most: int) -> tuple[list[str], Array]:
-    if not names:
-        return [], np.zeros(len(rows), dtype=int)
-    grouped = rows.groupby(list(names), observed=True)
-    if grouped.ngroups > most:
-        raise InputError(
-            f"{', '.join(names)} has {grouped.ngroups:,} levels; the limit is {most:,}."
-        )
-    keys = grouped.size().index.to_frame().itertuples(index=False)
-    labels = [", ".join(map(label, key)) for key in keys]
-    return labels, grouped.ngroup().to_numpy()
 
 
 def _collapse(
@@ -148,12 +132,12 @@ def register_from(table: Sheet, given: Formula, dropping: Dropping) -> Register:
         one_of(name, known, "column")
     if dropping.zeros:
         sheet = _without_zeros(sheet, parts.response, weights)
-    fixed = _columns_in(parts.fixed, known)
+    fixed = columns_in(parts.fixed, known)
     if parts.response in fixed or parts.group in fixed:
         twice = parts.response if parts.response in fixed else parts.group
         raise InputError(f"The column {twice!r} stands twice in the formula. Keep one of the two.")
-    in_offsets = [name for offset in parts.offsets for name in _columns_in(offset, known)]
-    declared = {name.strip("`") for name in re.findall(rf"\bC\(\s*({NAME})\s*[,)]", parts.fixed)}
+    in_offsets = [name for offset in parts.offsets for name in columns_in(offset, known)]
+    declared = declared_in(parts.fixed)
     used = dict.fromkeys(grouping + strata, True)
     used |= {name: name in declared for name in fixed + in_offsets}
     rows, times, units, unit_rows = _collapse(sheet, parts.response, weights, used)
@@ -175,8 +159,8 @@ def register_from(table: Sheet, given: Formula, dropping: Dropping) -> Register:
         list(terms.columns),
         offset,
         parts.group,
-        *_levels(rows, grouping, MOST_STRATA),
-        *_levels(rows, strata, MOST_STRATA),
+        *levels_of(rows, grouping, MOST_STRATA),
+        *levels_of(rows, strata, MOST_STRATA),
         levels_lacking(factors, times > 1),
         levels_lacking(factors, times == 2),
         unit_rows,

@@ -1,6 +1,6 @@
 """Studies, checks and plans as text."""
 
-from bayescr.display.formats import whole
+from bayescr.display.formats import percent, whole
 from bayescr.display.tables import Column, make_table
 from bayescr.records.findings import ALLOWED_ERRORS
 from bayescr.records.plain import Row
@@ -94,3 +94,21 @@ def plan_text(plan: Row) -> str:
         title = f"Sample sizes for Chapman's estimate, if N is {plan['size']:,}"
         blocks.insert(0, table_text(make_table(title, designs, plan["designs"])))
     return "\n\n".join(blocks)
+
+
+def occasions_text(plan: Row) -> str:
+    last, wanted = plan["occasions"][-1], f"N within ±{plan['precision']:.0%}"
+    answer = f"{last['occasions']} occasions give {wanted}."
+    if not last["enough"]:
+        answer = f"Even {last['occasions']} occasions do not give {wanted}."
+    columns: list[Column] = [
+        ("occasions", "occasions", whole),
+        ("seen", "units seen", whole),
+        ("interval", f"{plan['ci_prob'] * 100:g}% interval", whole),
+        ("precision", "half-width", percent),
+    ]
+    caption = (
+        f"Each row is a typical study, under the model {last['model']}. The average that `compare` "
+        "leads with is wider, since it does not take one model to be right."
+    )
+    return f"{answer}\n\n{table_text(make_table('', columns, plan['occasions'], caption))}"

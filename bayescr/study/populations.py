@@ -11,7 +11,7 @@ from bayescr.records.simulation import Law, grid
 
 
 def offered() -> Iterator[Studies]:
-    return (design.studies for design in registry.every() if design.studies)
+    return (studies for design in registry.every() for studies in design.studies)
 
 
 def studies_of(law: str | Callable[..., Any]) -> Studies:

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from bayescr.contract import Trial
 from bayescr.records.options import Options
+from bayescr.records.simulation import Trial
 from bayescr.tracks import likelihood, model
 from bayescr.tracks.classical import metres_per_count
 from bayescr.tracks.data import Plots, Traces, TrackSurvey

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from bayescr.contract import Trial
 from bayescr.inference.size_priors import NegativeBinomial
 from bayescr.records.options import Options
+from bayescr.records.simulation import Trial
 from bayescr.twosample import model
 from bayescr.twosample.data import TwoSample
 

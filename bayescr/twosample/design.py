@@ -37,7 +37,7 @@ DESIGN = Design[TwoSample](
     restore=lambda saved: TwoSample(**saved),
     layouts=layouts.LAYOUTS,
     offers=layouts.offers,
-    flags={"with_replacement": lambda data: replace(data, replacement=True)},
+    flags={"with_replacement": lambda data, _: replace(data, replacement=True)},
     wording=Wording(
         model=_model_words,
         classical=(
@@ -49,5 +49,5 @@ DESIGN = Design[TwoSample](
         "hypergeometric": partial(calibration.trial, False),
         "binomial": partial(calibration.trial, True),
     },
-    studies=TwoSampleStudies(),
+    studies=[TwoSampleStudies()],
 )

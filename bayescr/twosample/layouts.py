@@ -122,7 +122,8 @@ def _stacked_offers(request: Request) -> Iterator[Offer]:
 def _side_by_side(request: Request) -> Iterator[Offer]:
     sides = sorted(request.with_role("side"), key=lambda each: vocabulary.key(each.heading))
     pair = request.chosen or sides or request.body
-    if len(pair) != 2 or all(each.is_binary for each in pair):
+    has_third = not request.chosen and "third" in map(vocabulary.key, request.sheet.names)
+    if len(pair) != 2 or has_third or all(each.is_binary for each in pair):
         return
     is_named = all(each.role in ("side", "marked", "caught", "recaptured") for each in pair)
     if not (is_named or request.chosen) and any(each.role not in (None, "id") for each in pair):

@@ -5,27 +5,11 @@ import math
 import numpy as np
 
 from bayescr.inference.averaging import normalised
-from bayescr.inference.backend import NUMPY, Backend
+from bayescr.inference.backend import NUMPY
+from bayescr.inference.recaptures import log_likelihood
 from bayescr.records.arrays import Array, Values
 
 _REACH_IN_SDS = 9
-
-
-def log_likelihood(
-    xp: Backend, size: Values, marked: Values, caught: Values, recaptured: Values, replacement: bool
-) -> Array:
-    """log P(recaptured | N) for a possible N. It is smooth in N between the integers."""
-    unmarked = caught - recaptured
-    ways = xp.log_rising(unmarked + 1.0, recaptured) - xp.gammaln(recaptured + 1.0)
-    if replacement:
-        log_unmarked = xp.log(xp.maximum(size - marked, 1e-300) / size)
-        return ways + recaptured * xp.log(marked / size) + unmarked * log_unmarked
-    return (
-        ways
-        + xp.log_rising(marked - recaptured + 1.0, recaptured)
-        + xp.log_rising(size - marked - unmarked + 1.0, unmarked)
-        - xp.log_rising(size - caught + 1.0, caught)
-    )
 
 
 def _log_chances(

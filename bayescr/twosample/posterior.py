@@ -1,61 +1,23 @@
-"""The exact posterior of N by enumeration, in fixed time and memory."""
+"""The exact posterior of N for two samples."""
 
-import math
-from dataclasses import dataclass
+from functools import partial
 
-import numpy as np
-
-from bayescr.inference.averaging import normalised
 from bayescr.inference.backend import NUMPY
-from bayescr.inference.size_priors import LARGEST_SIZE, Reciprocal, SizePrior
-from bayescr.records.arrays import Array, Numbers
+from bayescr.inference.enumeration import Enumeration, enumerated
+from bayescr.inference.recaptures import log_likelihood
+from bayescr.inference.size_priors import Reciprocal, SizePrior
+from bayescr.inference.whole_size import Likelihood
 from bayescr.twosample.data import TwoSample
-from bayescr.twosample.likelihood import log_likelihood
-
-_BLOCKS = 6000
-_NEGLIGIBLE = 36.0
 
 
 def is_proper(data: TwoSample, prior: SizePrior) -> bool:
     return data.recaptured > 0 or prior != Reciprocal()
 
 
-@dataclass(frozen=True)
-class Enumeration:
-    """Block i holds the whole numbers from edges[i] up to, but not including, edges[i + 1]."""
-
-    edges: Array
-    cumulative: Array
-
-    def quantile(self, levels: Numbers) -> Array:
-        position = np.interp(levels, self.cumulative, self.edges)
-        return np.maximum(np.ceil(position) - 1, self.edges[0]).astype(np.int64)
+def likelihood_of(data: TwoSample) -> Likelihood:
+    counts = {name: float(getattr(data, name)) for name in ("marked", "caught", "recaptured")}
+    return partial(log_likelihood, NUMPY, **counts, replacement=data.replacement)
 
 
 def enumerate_sizes(data: TwoSample, prior: SizePrior) -> Enumeration:
-    """Single values of N where the posterior changes fast, and runs of them where it does not."""
-    prior.require_room_for(data.observed)
-    floor = data.observed - 1.0
-
-    def log_mass(size: Array) -> Array:
-        counts = (float(data.marked), float(data.caught), float(data.recaptured))
-        return prior.log_mass(NUMPY, size) + log_likelihood(NUMPY, size, *counts, data.replacement)
-
-    low, high = 1.0, prior.largest - floor
-    for _ in range(4):
-        above = np.geomspace(low, high, 400)
-        height = log_mass(floor + above) + np.log(above)
-        inside = np.flatnonzero(height > height.max() - _NEGLIGIBLE)
-        low, high = above[max(inside[0] - 1, 0)], above[min(inside[-1] + 1, 399)]
-    last = min(math.ceil(high), prior.largest - floor)
-    edges = floor + np.unique(np.geomspace(math.floor(low), last + 1, _BLOCKS).round())
-    width = np.diff(edges)
-    # Gauss's two-point rule for a sum: exact for runs of one or two, and for any cubic.
-    middle, offset = edges[:-1] + (width - 1) / 2, np.sqrt((width**2 - 1) / 12)
-    masses = np.logaddexp(log_mass(middle - offset), log_mass(middle + offset)) + np.log(width / 2)
-    if prior == Reciprocal():
-        # The tail beyond falls as N^−(s + 1), so it sums to p(N) N / s.
-        beyond = log_mass(edges[-1:]) + np.log(edges[-1] / data.recaptured)
-        if edges[-1] > LARGEST_SIZE / 2:
-            edges, masses = np.append(edges, edges[-1] + 1), np.append(masses, beyond)
-    return Enumeration(edges, np.append(0, np.cumsum(normalised(masses))))
+    return enumerated(prior, data.observed, likelihood_of(data), data.recaptured)

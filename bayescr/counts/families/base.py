@@ -36,6 +36,7 @@ class Family(ABC):
     lower_limit: Limit | None = None
     upper_limit: Limit | None = None
     has_maximum_likelihood = True
+    has_cliff = False  # the likelihood falls off sharply somewhere, so NUTS needs small steps
     # Covariates multiply the first parameter by exp(rate_sign × linear predictor).
     rate_sign = 1
 

@@ -39,6 +39,7 @@ class ConwayMaxwellPoisson(Family):
     title = "Conway-Maxwell-Poisson"
     assumes = "counts are more (ν < 1) or less (ν > 1) spread out than Poisson, by a power law"
     priors = {"lam": LogNormal(0, 1.5), "nu": Gamma(2, 2)}
+    has_cliff = True
     lower_limit = Limit(math.log(1e-6), "nu = 0 (the geometric limit)", becomes=Geometric())
     upper_limit = Limit(
         math.log(15), "nu runs to infinity: the counts vary too little to place the unseen class"

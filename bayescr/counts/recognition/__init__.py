@@ -1,13 +1,10 @@
 """The readings as repeated counts that a table allows."""
 
 from collections.abc import Iterator
-from functools import partial
 
-from bayescr.counts import layouts
 from bayescr.counts.recognition.tables import frequency_offers
 from bayescr.counts.recognition.tags import log_offers, total_offers
 from bayescr.counts.recognition.units import count_offers, incidence_offers, matrix_offers
-from bayescr.reading.history_search import find_histories
 from bayescr.reading.offers import Offer, Request
 
 LAYOUTS = {
@@ -15,26 +12,16 @@ LAYOUTS = {
     "counts": "each unit's count",
     "totals": "the identifier, then a count to be summed",
     "log": "the identifier, one row a sighting",
-    "histories": "the 0/1 occasions or the history strings, then any count",
     "matrix": "counts by site, one row a unit",
     "transposed-matrix": "counts by site, one column a unit",
     "incidence": "the number of plots, then each unit's count",
 }
 
 
-def _histories(request: Request) -> Iterator[Offer]:
-    for found in find_histories(request):
-        if found.width != 2:
-            read = partial(layouts.pooled_histories, found)
-            yield Offer("histories", found.evidence, found.parts, read)
-
-
 def offers(request: Request) -> Iterator[Offer]:
     if request.sheet.format == "mark" and request.layout is None:
-        yield from _histories(request) if request.allows("histories") else ()
         return
     searches = {
-        "histories": _histories,
         "frequencies": frequency_offers,
         "counts": count_offers,
         "totals": total_offers,

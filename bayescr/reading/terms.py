@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 import warnings
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from bayescr.errors import InputError
+from bayescr.errors import InputError, one_of
 from bayescr.lazy import formulaic, pd
 from bayescr.quiet import ignoring
 from bayescr.records.arrays import Array
@@ -16,6 +17,7 @@ from bayescr.records.arrays import Array
 MOST_TERMS = 200
 NAME = r"`[^`]+`|[^\W\d][\w.]*"
 _POINTWISE = re.compile(r"(np\.)?(log(2|10|1p)?|exp|sqrt|abs|sin|cos)|[CIQ]|contr\.\w+")
+_NOT_COLUMNS = {"np", "True", "False", "None", "contr", "and", "or", "not", "in"}
 _MOST_VALUES = 100_000_000
 
 
@@ -123,3 +125,32 @@ def levels_lacking(factors: dict[str, pd.Series], wanted: Array) -> list[str]:
 
 def label(level: object) -> str:
     return f"{level:.12g}" if isinstance(level, float) else str(level)
+
+
+def columns_in(expression: str, known: Sequence[str]) -> list[str]:
+    """Every name that is not a function, a keyword argument or text."""
+    bare = re.sub(r"(`[^`]*`)|'[^']*'|\"[^\"]*\"", lambda match: match[1] or "", expression)
+    names = []
+    for match in re.finditer(rf"(?<![\w.])({NAME})(\s*(?:\(|=(?!=)))?", bare):
+        name = match[1].strip("`")
+        if not match[2] and (name in known or name.split(".")[0] not in _NOT_COLUMNS):
+            names.append(one_of(name, known, "column"))
+    return names
+
+
+def levels_of(rows: pd.DataFrame, names: Sequence[str], most: int) -> tuple[list[str], Array]:
+    if not names:
+        return [], np.zeros(len(rows), dtype=int)
+    grouped = rows.groupby(list(names), observed=True)
+    if grouped.ngroups > most:
+        raise InputError(
+            f"{', '.join(names)} has {grouped.ngroups:,} levels; the limit is {most:,}."
+        )
+    keys = grouped.size().index.to_frame().itertuples(index=False)
+    labels = [", ".join(map(label, key)) for key in keys]
+    return labels, grouped.ngroup().to_numpy()
+
+
+def declared_in(expression: str) -> set[str]:
+    """The columns that C() makes categorical."""
+    return {name.strip("`") for name in re.findall(rf"\bC\(\s*({NAME})\s*[,)]", expression)}

@@ -1,0 +1,43 @@
+"""Giving histories or lists their strata and covariates."""
+
+import copy
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+from bayescr.counts.patterns import Patterned, rows_of, table_of
+from bayescr.errors import InputError, one_of
+from bayescr.lazy import pd
+from bayescr.reading.terms import NAME, columns_in, declared_in, levels_of, term_matrix
+
+Data = TypeVar("Data", bound=Patterned)
+MOST_STRATA = 100
+
+
+def described(data: Data, terms: str | None, by: Sequence[str]) -> Data:
+    """`terms` is the right side of a formula."""
+    if not by and terms in (None, "1"):
+        return data
+    table, rows = table_of(data), rows_of(data)
+    if table is None:
+        raise InputError("These data have no other columns. Give them as covariates=.")
+    if "|" in (terms or "") or "offset(" in (terms or ""):
+        raise InputError("This formula takes plain terms. For groups, use --by.")
+    table = table.spelled_as([*(x.strip("`") for x in re.findall(NAME, terms or "")), *by])
+    named, declared = columns_in(terms or "", table.names), declared_in(terms or "")
+    used = {one_of(name, table.names, "column"): True for name in by}
+    used |= {name: name in declared for name in named}
+    table, rows = table.take(rows.units > 0), rows.take(rows.units > 0)
+    frame = pd.DataFrame(
+        {name: table.covariate(name, as_labels) for name, as_labels in used.items()}
+    )
+    if by:
+        labels, stratum = levels_of(frame, by, MOST_STRATA)
+        rows = replace(rows, strata=labels, stratum=stratum)
+    if named:
+        matrix = term_matrix(terms or "1", frame, rows.units, named)
+        rows = replace(rows, terms=matrix.to_numpy(), term_names=list(matrix.columns))
+    changed = copy.copy(data)
+    vars(changed).update(_rows=rows, _table=table)
+    return changed

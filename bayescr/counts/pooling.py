@@ -1,0 +1,121 @@
+"""Histories and lists as plain frequencies, which is how every count model takes them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from bayescr.contract import Models
+from bayescr.counts import analysis, average, by_unit, comparison
+from bayescr.counts.classical import estimate_all, usual_methods
+from bayescr.counts.data import with_last_row_pooled
+from bayescr.counts.families import FAMILIES
+from bayescr.counts.patterns import Patterned, pooled, rows_of
+from bayescr.errors import InputError
+from bayescr.records.analysis import Analysis
+from bayescr.records.draws import Draws
+from bayescr.records.estimates import Estimate
+from bayescr.records.options import Options
+
+POOLED = "pooled into frequencies"
+OPTIONS = frozenset({"cutoff", "sampled_share", "one_inflated", "models", "by_unit"})
+FLAGS = {"censored": lambda data, _: with_last_row_pooled(data)}
+_PARAMETERS = {
+    *average.PARAMETERS,
+    "omega",
+    *(x for each in FAMILIES.values() for x in each.priors),
+}
+
+
+def is_count_model(name: str) -> bool:
+    return name.startswith("zt")
+
+
+def marked(estimates: Iterable[Estimate]) -> tuple[Estimate, ...]:
+    return tuple(replace(x, note="; ".join(filter(None, (POOLED, x.note)))) for x in estimates)
+
+
+def advised(result: Analysis, data: Patterned, advice: str) -> Analysis:
+    strata = ["The strata were pooled too, so they have no estimates."] * bool(rows_of(data).strata)
+    notes, warnings = (advice, *result.notes), (*result.warnings, *strata)
+    return replace(
+        result, data=data, estimates=marked(result.estimates), notes=notes, warnings=warnings
+    )
+
+
+def classical(
+    data: Patterned, methods: Sequence[str] | None, options: Options
+) -> tuple[Estimate, ...]:
+    return marked(
+        estimate_all(data, usual_methods(options) if methods is None else methods, options)
+    )
+
+
+def refuse_terms(data: Patterned, name: str) -> None:
+    if rows_of(data).term_names:
+        raise InputError(f"{name} pools the data, so it cannot use a formula. Name another model.")
+
+
+def fit(data: Patterned, name: str, options: Options, advice: str) -> Analysis:
+    refuse_terms(data, name)
+    return advised(analysis.fit(data, name, options), data, advice)
+
+
+def compare(data: Patterned, names: Models, options: Options, advice: str) -> Analysis:
+    refuse_terms(data, "This comparison")
+    return advised(comparison.compare(pooled(data), names, options), data, advice)
+
+
+def leads(result: Analysis) -> bool:
+    """Whether the headline is from a count model."""
+    return result.estimates[0].note.startswith(POOLED)
+
+
+def add_units(result: Analysis, draws: Draws) -> Draws:
+    return by_unit.add_units(result, draws) if leads(result) else draws
+
+
+def is_only_for_counts(options: Options) -> bool:
+    return bool(options.cutoff or options.sampled_share)
+
+
+def split_models(names: Models) -> tuple[dict[str, float] | None, dict[str, float] | None]:
+    """The design's own models, and the count families; None for the usual ones."""
+    given = names if isinstance(names, Mapping) else dict.fromkeys(names or (), 1.0)
+    own = {name: weight for name, weight in given.items() if not is_count_model(str(name))}
+    return own or None, {name: given[name] for name in given if name not in own} or None
+
+
+def split_priors(options: Options, own: Iterable[str]) -> tuple[Options, Options]:
+    """Options with the design's own priors, and with those of the count models."""
+    given, names = options.priors or {}, set(own)
+    ours = {key: x for key, x in given.items() if key in names or key not in _PARAMETERS}
+    theirs = {key: x for key, x in given.items() if key == "N" or key not in ours}
+    return replace(options, priors=ours), replace(options, priors=theirs)
+
+
+def beside(result: Analysis, data: Patterned, families: Models, options: Options) -> Analysis:
+    """A design's own comparison, followed by the rows, tables and draws of the pooled one."""
+    engine = None if options.engine == "pymc" else options.engine  # to spare eight compiles
+    other = comparison.compare(pooled(data), families, replace(options, engine=engine))
+    lead, *rest = other.estimates
+    if (draws := result.draws) and other.draws:
+        shape = draws.values("N").shape
+        for group, variables in other.draws.groups.items():
+            for name, (dims, values) in variables.items():
+                if group != "sample_stats" and name not in draws.groups.get(group, {}):
+                    by_draw = (
+                        np.reshape(values, shape + values.shape[2:]) if "draw" in dims else values
+                    )
+                    draws.groups.setdefault(group, {})[name] = (dims, by_draw)
+        draws.coords.update(other.draws.coords)
+    return replace(
+        result,
+        estimates=(*result.estimates, *marked([replace(lead, method="pooled-average"), *rest])),
+        diagnostics={"fit_p_value": other.diagnostics["fit_p_value"]} | result.diagnostics,
+        priors={
+            **result.priors,
+            **{k: x for k, x in other.priors.items() if k not in result.priors},
+        },
+        tables=other.tables | result.tables,
+    )

@@ -1,0 +1,1 @@
+"""Capture histories: which units were seen on each of several ordered occasions."""
