@@ -63,6 +63,6 @@ def assert_last_gradient_is_right():
 
     compiled = next(reversed(nuts._compiled.values()))
     point = np.random.default_rng(0).uniform(0.1, 0.5, compiled.dimension)
-    at, steps = compiled.logp_and_gradient, 1e-5 * np.eye(len(point))
-    slopes = [(at(point + h)[0] - at(point - h)[0]) / 2e-5 for h in steps]
+    at, steps = compiled.logp_and_gradient, 1e-3 * np.eye(len(point))
+    slopes = [(at(point + h)[0] - at(point - h)[0]) / 2e-3 for h in steps]
     np.testing.assert_allclose(at(point)[1], slopes, rtol=1e-4, atol=1e-4)

@@ -24,11 +24,14 @@ EXAMPLES = {
         as_survey("simulated-register", "visits ~ sex", by="sex"),
         {"model": "ztp", "engine": "importance"},
     ),
+    "occasions": lambda: (
+        as_survey("simulated-voles", by="sex"),
+        {"model": "mth", "engine": "importance"},
+    ),
+    "catches": lambda: (cr.Removals([77, 50, 37]), {"engine": "exact"}),
     "tickets": lambda: (toy_design.Tickets(12, 240), {}),
 }
-# Catches are read, but have no model.
-ANALYSED = [name for name in registry.DESIGNS if registry.get(name).default_model]
-every_design = pytest.mark.parametrize("name", [*ANALYSED, "tickets"])
+every_design = pytest.mark.parametrize("name", [*registry.DESIGNS, "tickets"])
 
 
 @pytest.fixture(autouse=True)

@@ -20,7 +20,15 @@ def test_every_public_name_loads():
 
 
 @pytest.mark.parametrize(
-    "module", ["counts.data", "twosample.data", "tracks.intgep", "study.populations"]
+    "module",
+    [
+        "counts.data",
+        "occasions.data",
+        "catches.data",
+        "twosample.data",
+        "tracks.intgep",
+        "study.populations",
+    ],
 )
 def test_docstring_examples(module):
     results = doctest.testmod(import_module(f"bayescr.{module}"))
@@ -28,8 +36,10 @@ def test_docstring_examples(module):
 
 
 def test_every_model_has_a_card_with_its_priors_and_a_script():
+    index = (ROOT / "models" / "README.md").read_text(encoding="utf-8")
     for row in (row for design in registry.every() for row in design.catalogue()):
-        folder = ROOT / "models" / row["model"]
+        listed = re.search(rf"\[`{row['model']}`\]\(([\w-]+)/", index)
+        folder = ROOT / "models" / listed[1]
         assert (folder / "run.py").exists()
         assert all(
             prior in (folder / "README.md").read_text(encoding="utf-8")

@@ -54,7 +54,6 @@ def build_model(data, model, options):
 
     with pm.Model() as built:
         expected = pm.Pareto("N_expected", data.drawn, data.highest)
-        pm.Deterministic("N_expected", expected)
         pm.Deterministic("N", pm.math.floor(expected).astype("int64"))
     return built
 

@@ -120,7 +120,7 @@ def test_the_other_commands(as_json, run):
         ("fit", "Give one source"),
         ("fit nowhere.csv", "no file"),
         ("fit vancouver --model zt", "ztnb-mixture"),
-        ("fit vancouver --model ztnb-mixture --engine exact", "Use the pymc engine"),
+        ("fit vancouver --model ztnb-mixture --engine exact", "Use importance, or pymc"),
         ("fit porto-alegre --model ztp", "hypergeometric"),
         ("classical --frequencies 5,-1", "negative"),
         ("classical --frequencies 5,,1", "missing"),

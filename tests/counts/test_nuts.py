@@ -21,7 +21,7 @@ def test_nuts_agrees_with_the_exact_engine_and_refits_without_compiling(name, mo
     checked = assert_engines_agree(DATA, name).diagnostics
     assert_last_gradient_is_right()
     assert checked["divergences"] == 0 and checked["r_hat"] <= 1.01 and checked["ess_bulk"] >= 1000
-    monkeypatch.setattr(nuts, "_compile", None)
+    monkeypatch.setattr(nuts, "Compiled", None)
     for table in ([15, 10, 2, 1], [120_000, 79_859, 38_548, 9_000], {790: 2, 800: 3, 830: 4}, [10]):
         assert_engines_agree(cr.Frequencies(table), name)
 

@@ -103,8 +103,7 @@ def test_two_samples():
 def test_catches_are_recognised_and_not_taken_for_counts():
     assert (cr.read(path("b3")).catch, cr.read(path("b3")).observed) == ((90, 48, 22), 160)
     assert cr.read(path("i2")).recaptured == (0, 4, 9)
-    with pytest.raises(cr.InputError, match="removal passes"):
-        cr.classical(path("b3"))
+    assert cr.classical(path("b3")).estimates[0].method == "zippin"
 
 
 def test_the_header_and_the_other_formats():
