@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from bayescr.counts.data import Frequencies
     from bayescr.errors import InputError
     from bayescr.intake import read
+    from bayescr.lists.data import Lists
     from bayescr.occasions.data import Histories
     from bayescr.occasions.planning import plan_occasions
     from bayescr.records.estimates import Estimate
@@ -28,6 +29,7 @@ __all__ = [
     "Frequencies",
     "Histories",
     "InputError",
+    "Lists",
     "Population",
     "Removals",
     "Result",
@@ -56,6 +58,7 @@ _HOMES = {
     "api": ("build_model", "classical", "compare", "fit", "load"),
     "counts.data": ("Frequencies",),
     "catches.data": ("Removals", "Schnabel"),
+    "lists.data": ("Lists",),
     "occasions.data": ("Histories",),
     "occasions.planning": ("plan_occasions",),
     "errors": ("InputError",),

@@ -1,5 +1,6 @@
 """From whatever the user has to validated data, by asking every design what it can read."""
 
+import os
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -14,6 +15,10 @@ from bayescr.reading.offers import Dropping, Formula, Offer, Request
 from bayescr.reading.sheet import Sheet
 from bayescr.reading.sources import open_sheet
 from bayescr.records.survey import SurveyData, labelled_like
+
+
+class Files(tuple[str, ...]):
+    """Paths, whether or not they exist."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +66,16 @@ def opened(source: object, column: object = None, **dialect: Any) -> Sheet:
     return open_sheet(source, **dialect)
 
 
+def _sources(given: Any) -> list[object]:
+    """Several files, or one source of any kind."""
+    is_several = isinstance(given, list | tuple) and all(
+        isinstance(x, str | os.PathLike) and (x == "-" or os.path.exists(x)) for x in given
+    )
+    return (
+        [] if given is None else list(given) if is_several or isinstance(given, Files) else [given]
+    )
+
+
 def _names(column: Any) -> list[str]:
     return [str(each) for each in ([column] if isinstance(column, str | int) else column or [])]
 
@@ -97,7 +112,7 @@ def read(
     sheet, encoding, decimal, header, header_row, delimiter
         For a file that does not make these plain.
     second_list
-        A second file of identifiers, to match with the first.
+        A second file of identifiers to match with the first, or a sequence of further files.
     area_ha
         The area that a sheet of plots was drawn from.
     drop_zeros, drop_untagged
@@ -114,9 +129,9 @@ def read(
     dialect = {"sheet": sheet, "encoding": encoding, "decimal": decimal, "delimiter": delimiter}
     how = {**dialect, "header": header, "header_row": header_row}
     table = opened(source, column, **how)
-    second = None if second_list is None else opened(second_list, column, **how)
+    others = [opened(each, column, **how) for each in _sources(second_list)]
     dropping = Dropping(drop_zeros, drop_untagged)
-    return _read(Request(table, layout, _names(column), dropping, second, area_ha))
+    return _read(Request(table, layout, _names(column), dropping, others, area_ha))
 
 
 def flagged(data: SurveyData, flags: Mapping[str, object]) -> SurveyData:

@@ -13,6 +13,7 @@ AnyDesign: TypeAlias = Design[Any]  # whatever its class of data
 DESIGNS: dict[str, AnyDesign | str] = {
     "counts": "bayescr.counts.design",
     "occasions": "bayescr.occasions.design",
+    "lists": "bayescr.lists.design",
     "twosample": "bayescr.twosample.design",
     "tracks": "bayescr.tracks.design",
     "catches": "bayescr.catches.design",

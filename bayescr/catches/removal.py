@@ -9,7 +9,6 @@ from bayescr import progress
 from bayescr.catches.classical import REMOVAL, of_removals, why_blind
 from bayescr.catches.data import Removals, each_site
 from bayescr.catches.removal_model import CONSTANT, FALLING, NAMES, POOLED, RemovalModel, log_left
-from bayescr.display.strata import stratum_row
 from bayescr.errors import FitError, one_of
 from bayescr.inference import cell_fit, cell_graph, diagnostics
 from bayescr.inference.backend import NUMPY
@@ -17,7 +16,7 @@ from bayescr.inference.intervals import positive_interval
 from bayescr.records.analysis import Analysis
 from bayescr.records.arrays import Array, PymcModel
 from bayescr.records.draws import Draws
-from bayescr.records.estimates import Estimate
+from bayescr.records.estimates import Estimate, stratum_row
 from bayescr.records.options import Options
 from bayescr.records.plain import Row
 from bayescr.records.simulation import Trial

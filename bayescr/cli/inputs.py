@@ -7,7 +7,7 @@ import bayescr as cr
 from bayescr import datasets
 from bayescr.cli.options import numbers, take
 from bayescr.errors import InputError
-from bayescr.intake import OpenTable, flagged, opened, read
+from bayescr.intake import Files, OpenTable, flagged, opened, read
 from bayescr.priors import NegativeBinomial, UniformUpTo
 from bayescr.reading.offers import Dropping, Request
 from bayescr.reading.sheet import Sheet
@@ -57,6 +57,7 @@ def input_from(arguments: dict[str, Any]) -> Input:
     sources = take(arguments, "source", "frequencies", "two_sample", "removals")
     source, listed, samples, catches = sources.values()
     flags, reading = _flags(arguments), take(arguments, *_READING)
+    reading["second_list"] = Files(reading["second_list"])
     if sum(each is not None for each in sources.values()) != 1:
         raise InputError(
             "Give one source of data: a file, -, a name from `bayescr datasets`, "

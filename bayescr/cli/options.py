@@ -53,7 +53,14 @@ source = together(
         metavar="NAME=X1,X2,...",
         help="A value for each occasion.",
     ),
-    click.option("--second-list", metavar="FILE", help="Identifiers to match with SOURCE's."),
+    click.option(
+        "--second-list",
+        "--list",
+        "second_list",
+        multiple=True,
+        metavar="FILE",
+        help="Identifiers to match with SOURCE's; repeat for more lists.",
+    ),
     click.option(
         "--with-replacement", is_flag=True, help="The second sample can hold a unit twice."
     ),

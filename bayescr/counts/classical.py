@@ -32,6 +32,7 @@ CLOSED_FORMS: dict[str, Callable[[Tables], Missed]] = {
     "ycmp": closed_form.ycmp,
 }
 METHODS = (*(name for name, f in FAMILIES.items() if f.has_maximum_likelihood), *CLOSED_FORMS)
+KNOWN_METHODS = (*METHODS, WITH_SHARE)
 
 
 def usual_methods(options: Options) -> tuple[str, ...]:

@@ -9,6 +9,7 @@ from typing import TypeVar
 from bayescr.counts.patterns import Patterned, rows_of, table_of
 from bayescr.errors import InputError, one_of
 from bayescr.lazy import pd
+from bayescr.reading.columns import profiles
 from bayescr.reading.terms import NAME, columns_in, declared_in, levels_of, term_matrix
 
 Data = TypeVar("Data", bound=Patterned)
@@ -41,3 +42,20 @@ def described(data: Data, terms: str | None, by: Sequence[str]) -> Data:
     changed = copy.copy(data)
     vars(changed).update(_rows=rows, _table=table)
     return changed
+
+
+def unused_columns(data: Patterned) -> list[str]:
+    """Headings of columns that could be strata, if none was named."""
+    table = table_of(data)
+    if table is None or table.header is None or rows_of(data).strata:
+        return []
+    columns = (
+        x for x in profiles(table) if x.heading not in data.names and 1 < x.distinct <= MOST_STRATA
+    )
+    return [
+        x.heading
+        for x in columns
+        if x.repeats
+        and x.role in (None, "covariate", "site")
+        and not (x.is_number and x.role is None)
+    ]

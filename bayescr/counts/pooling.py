@@ -7,11 +7,11 @@ import numpy as np
 
 from bayescr.contract import Models
 from bayescr.counts import analysis, average, by_unit, comparison
-from bayescr.counts.classical import estimate_all, usual_methods
+from bayescr.counts.classical import KNOWN_METHODS, estimate_all, usual_methods
 from bayescr.counts.data import with_last_row_pooled
 from bayescr.counts.families import FAMILIES
 from bayescr.counts.patterns import Patterned, pooled, rows_of
-from bayescr.errors import InputError
+from bayescr.errors import InputError, one_of
 from bayescr.records.analysis import Analysis
 from bayescr.records.draws import Draws
 from bayescr.records.estimates import Estimate
@@ -79,6 +79,28 @@ def is_only_for_counts(options: Options) -> bool:
     return bool(options.cutoff or options.sampled_share)
 
 
+def refuse_options(name: str, options: Options) -> None:
+    if is_only_for_counts(options) or options.by_unit or name.endswith("-oi"):
+        raise InputError(f"{name} takes no cut-off, sampled share, one-inflation or by_unit.")
+
+
+def split_methods(
+    methods: Sequence[str] | None, own: Sequence[str]
+) -> tuple[list[str] | None, list[str] | None]:
+    """The design's own methods, and the pooled ones; None for the usual ones."""
+    if not methods:
+        return None, None
+    for method in methods:
+        one_of(str(method).removesuffix("-oi"), (*own, *KNOWN_METHODS), "classical method")
+    return [x for x in methods if x in own], [x for x in methods if x not in own]
+
+
+def in_order(estimates: Sequence[Estimate], methods: Sequence[str] | None) -> tuple[Estimate, ...]:
+    return tuple(
+        sorted(estimates, key=lambda x: [*methods].index(x.method)) if methods else estimates
+    )
+
+
 def split_models(names: Models) -> tuple[dict[str, float] | None, dict[str, float] | None]:
     """The design's own models, and the count families; None for the usual ones."""
     given = names if isinstance(names, Mapping) else dict.fromkeys(names or (), 1.0)
@@ -112,7 +134,7 @@ def beside(result: Analysis, data: Patterned, families: Models, options: Options
     return replace(
         result,
         estimates=(*result.estimates, *marked([replace(lead, method="pooled-average"), *rest])),
-        diagnostics={"fit_p_value": other.diagnostics["fit_p_value"]} | result.diagnostics,
+        diagnostics=result.diagnostics and {"fit_p_value": None} | result.diagnostics,
         priors={
             **result.priors,
             **{k: x for k, x in other.priors.items() if k not in result.priors},

@@ -5,7 +5,12 @@ from collections.abc import Callable
 from typing import Any
 
 from bayescr import registry
-from bayescr.datasets.simulated import simulated_register, simulated_trout, simulated_voles
+from bayescr.datasets.simulated import (
+    simulated_lists,
+    simulated_register,
+    simulated_trout,
+    simulated_voles,
+)
 from bayescr.errors import one_of
 from bayescr.records.survey import SurveyData, labelled
 
@@ -69,6 +74,11 @@ _DATASETS: dict[str, tuple[str, Callable[[], Any]]] = {
     "simulated-voles": (
         "SIMULATED: capture histories with sex and weight over six nights, from 200 voles",
         simulated_voles,
+    ),
+    "simulated-lists": (
+        "SIMULATED, not real people: four overlapping lists in two regions, from a "
+        "population of 3,000",
+        simulated_lists,
     ),
     "simulated-trout": (
         "SIMULATED: three removal passes at each of eight sites, which hold 1,000 trout in all",

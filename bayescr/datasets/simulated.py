@@ -3,6 +3,7 @@
 import numpy as np
 
 from bayescr.lazy import pd
+from bayescr.records.arrays import Array
 
 SIZE = 5000
 REGIONS = ("central", "coast", "east", "hills", "lakes", "north", "south", "west")
@@ -44,3 +45,16 @@ def simulated_trout() -> "pd.DataFrame":
         catches = np.bincount(np.minimum(rng.exponential(1 / rates), 3).astype(int), minlength=4)
         rows += [(site, at + 1, catches[at]) for at in range(3)]
     return pd.DataFrame(rows, columns=["site", "pass", "catch"])
+
+
+def simulated_lists(size: int = 3000) -> "pd.DataFrame":
+    """Some people are easier to list than others, and the police refer some to the shelter."""
+    rng = np.random.RandomState(0)
+    region = rng.choice(["north", "south"], size, p=[0.6, 0.4])
+    own = rng.normal(0, 0.6, size) - 0.4 * (region == "south")
+    table: dict[str, Array] = {}
+    for name, level in {"hospital": -1.4, "police": -1.8, "shelter": -2.5, "clinic": -2.0}.items():
+        referred = table["police"] if name == "shelter" else 0
+        table[name] = 1 * (rng.logistic(size=size) < level + own + referred)
+    listed = pd.DataFrame(table).assign(region=region)[np.any([*table.values()], axis=0)]
+    return listed.value_counts(sort=False).reset_index()

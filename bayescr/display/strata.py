@@ -10,18 +10,11 @@ from bayescr.display.marks import Plot, draw_interval, legend, span
 from bayescr.display.style import OBSERVED
 from bayescr.display.tables import ESTIMATE, TableSpec, interval
 from bayescr.records.analysis import Analysis
-from bayescr.records.estimates import Estimate
-from bayescr.records.plain import Row
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_STRATA = 40
-
-
-def stratum_row(label: str, seen: float, estimate: Estimate) -> Row:
-    kept = ("method", "kind", "estimate", "lower", "upper", "se", "status")
-    return {"stratum": label, "observed": int(seen)} | {x: getattr(estimate, x) for x in kept}
 
 
 def strata(result: Analysis, ax: "Axes | None") -> "Axes":

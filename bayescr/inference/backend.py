@@ -57,6 +57,7 @@ class Backend:
     minimum: Binary
     narrow: Narrower
     no_gradient: Callable[[Array], Array]
+    product: Callable[[Array, Array], Array]  # of a matrix and vectors along the last axis
     sigmoid: Unary
     softplus: Unary
     sqrt: Unary
@@ -108,6 +109,7 @@ NUMPY = Backend(
     asarray=lambda x: np.asarray(x, dtype=float),
     gammaln=special.gammaln,
     betainc=special.betainc,
+    product=lambda matrix, vectors: vectors @ np.transpose(matrix),
     sigmoid=special.expit,
     softplus=lambda x: np.logaddexp(0.0, x),
     logsumexp=_logsumexp,
@@ -142,6 +144,9 @@ def symbolic() -> Backend:
         asarray=lambda x: pt.as_tensor_variable(x).astype("float64"),
         gammaln=pt.gammaln,
         betainc=pt.betainc,
+        product=lambda matrix, vectors: (matrix * vectors[..., None, :]).sum(
+            axis=-1
+        ),  # needs no BLAS
         sigmoid=pt.sigmoid,
         softplus=pt.softplus,
         logsumexp=logsumexp,

@@ -14,7 +14,7 @@ from bayescr.inference.optimise import Optimum
 from bayescr.inference.size_priors import Reciprocal, SizePrior, UniformUpTo
 from bayescr.records.arrays import Array, Theta
 from bayescr.records.draws import Draws
-from bayescr.records.estimates import Estimate
+from bayescr.records.estimates import Estimate, stratum_row
 from bayescr.records.limits import MOST_PER_SEEN, MOST_PER_SEEN_IF_WEAK, UNBOUNDED
 from bayescr.records.options import Options
 from bayescr.records.plain import Row
@@ -115,6 +115,16 @@ def from_sizes(name: str, sizes: Array, seen: float, options: Options) -> Estima
     return Estimate(name, "bayesian", median, lower, upper)
 
 
+def strata_rows(
+    labels: Sequence[str], seen: Array, name: str, sizes: Array, options: Options
+) -> list[Row]:
+    each = enumerate(zip(labels, seen, strict=False))
+    return [
+        stratum_row(x, count, from_sizes(name, sizes[..., at], count, options))
+        for at, (x, count) in each
+    ]
+
+
 def judged(
     name: str,
     sizes: Array,
@@ -151,7 +161,7 @@ def fell_back(name: str, fitted: CellFit, options: Options) -> list[str]:
 
 def trial(rng: np.random.Generator, fitted: CellFit, size: int, theta: Theta) -> Trial:
     """For calibration: N, each scalar, and the first value of each vector."""
-    drawn = fitted.model.parameters(NUMPY, fitted.flat)
+    drawn = {x: y for x, y in fitted.model.parameters(NUMPY, fitted.flat).items() if x in theta}
     truth = {name: np.ravel(theta[name])[0] for name in drawn}
     firsts = {name: x.reshape(len(x), -1)[:, 0] for name, x in drawn.items()}
     return Trial(

@@ -43,6 +43,11 @@ class Mixture:
         log_zero = np.vstack([fit.log_zero.reshape(count, -1) for fit in fits])[source]
         return cls(replace(fits[0], log_zero=log_zero[None], stats={}), source)
 
+    @classmethod
+    def whole(cls, fit: CellFit) -> "Mixture":
+        count = len(fit.flat)
+        return cls(replace(fit, log_zero=fit.log_zero.reshape(1, count, -1)), np.arange(count))
+
     def picked(self, values: Sequence[Array]) -> Array:
         """From one array for each fit, whose last axis is of its draws."""
         return np.concatenate(values, axis=-1)[..., self.source]

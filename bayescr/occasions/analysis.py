@@ -7,12 +7,8 @@ import numpy as np
 
 from bayescr.counts import advice, pooling
 from bayescr.counts import analysis as of_counts
-from bayescr.counts.classical import METHODS as POOLED_METHODS
-from bayescr.counts.classical import WITH_SHARE
 from bayescr.counts.patterns import rows_of
 from bayescr.display.formats import p_value
-from bayescr.display.strata import stratum_row
-from bayescr.errors import InputError, one_of
 from bayescr.inference import cell_fit, cell_graph, diagnostics
 from bayescr.inference.backend import NUMPY
 from bayescr.inference.cell_fit import POOR_FIT, CellFit
@@ -49,21 +45,14 @@ def blindness(data: Histories) -> str:
 
 
 def classical(data: Histories, methods: Sequence[str] | None, options: Options) -> Analysis:
-    for method in methods or ():
-        one_of(
-            str(method).removesuffix("-oi"),
-            (*METHODS, *POOLED_METHODS, WITH_SHARE),
-            "classical method",
-        )
-    own = [x for x in methods or METHODS * (len(data.names) <= MOST_OCCASIONS) if x in METHODS]
-    fits = fit_all(data, own, options)
-    others = pooling.classical(data, methods and [x for x in methods if x not in own], options)
-    estimates = (*others, *(each.estimate for each in fits))
-    if methods:
-        estimates = tuple(sorted(estimates, key=lambda each: [*methods].index(each.method)))
+    own, pooled = pooling.split_methods(methods, METHODS)
+    fits = fit_all(
+        data, METHODS * (len(data.names) <= MOST_OCCASIONS) if own is None else own, options
+    )
+    estimates = (*pooling.classical(data, pooled, options), *(each.estimate for each in fits))
     return Analysis(
         data,
-        estimates,
+        pooling.in_order(estimates, methods),
         warnings=(*closure(data)[1], *advice.about_data(data, options)),
         notes=advice.CLASSICAL_NOTES,
         tables={"strata": [row for each in fits for row in each.strata]},
@@ -71,8 +60,7 @@ def classical(data: Histories, methods: Sequence[str] | None, options: Options) 
 
 
 def _own_model(data: Histories, name: str, options: Options) -> OccasionModel:
-    if pooling.is_only_for_counts(options) or options.by_unit or name.endswith("-oi"):
-        raise InputError(f"{name} takes no cut-off, sampled share, one-inflation or by_unit.")
+    pooling.refuse_options(name, options)
     return OccasionModel(data, name, options.priors)
 
 
@@ -85,10 +73,7 @@ def build_model(data: Histories, name: str, options: Options) -> PymcModel:
 
 def strata_rows(data: Histories, name: str, sizes: Array, options: Options) -> list[Row]:
     rows = rows_of(data)
-    return [
-        stratum_row(label, seen, cell_fit.from_sizes(name, sizes[..., at], seen, options))
-        for at, (label, seen) in enumerate(zip(rows.strata, rows.seen_by_stratum, strict=False))
-    ]
+    return cell_fit.strata_rows(rows.strata, rows.seen_by_stratum, name, sizes, options)
 
 
 def coefficient_rows(fitted: CellFit, options: Options) -> list[Row]:

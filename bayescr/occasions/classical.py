@@ -11,14 +11,13 @@ from bayescr.counts.classical import report_missed
 from bayescr.counts.missed import Missed
 from bayescr.counts.mle import NO_REPEATS
 from bayescr.counts.patterns import rows_of
-from bayescr.display.strata import stratum_row
 from bayescr.inference.backend import NUMPY
 from bayescr.inference.intervals import positive_interval
 from bayescr.inference.optimise import maximise
 from bayescr.occasions.data import Histories
 from bayescr.occasions.model import OccasionModel
 from bayescr.records.arrays import Array
-from bayescr.records.estimates import Estimate
+from bayescr.records.estimates import Estimate, stratum_row
 from bayescr.records.options import Options
 from bayescr.records.plain import Row
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from bayescr.contract import Design, Wording, catalogue_row
 from bayescr.counts import display, pattern_terms, pooling
+from bayescr.counts.patterns import rows_of
 from bayescr.counts.wording import CITED_FOR, REFERENCES, WORDING
 from bayescr.display import checks, strata
 from bayescr.display.formats import chance, p_value
@@ -25,6 +26,11 @@ _REFERENCES = {
 }
 
 
+def _is_described(data: Histories) -> bool:
+    """Whether the data have anything that a pooled model would lose without a word."""
+    return bool(rows_of(data).term_names or data.effort or data.occasion_covariates)
+
+
 def _model_words(result: Analysis) -> str:
     if pooling.leads(result):
         return f"{WORDING.model(result)}, with the histories pooled"
@@ -38,7 +44,7 @@ def _model_words(result: Analysis) -> str:
 
 DESIGN = Design[Histories](
     name="occasions",
-    default_model="ztnb",
+    default_model=lambda data: "mth" if _is_described(data) else "ztnb",
     options=pooling.OPTIONS,
     catalogue=lambda: [
         catalogue_row(name, "capture histories", Effects.named(name).words, ("pymc", "importance"))

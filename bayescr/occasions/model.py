@@ -130,7 +130,7 @@ class OccasionModel(BlockModel):
 
         def plus(total: Array, *names: str) -> Array:
             for name in (each for each in names if each in theta):
-                total = total + (inputs[f"{name}_design"] * theta[name][..., None, :]).sum(axis=-1)
+                total = total + xp.product(inputs[f"{name}_design"], theta[name])
             return total
 
         level = theta["capture_logit"][..., None]
@@ -176,7 +176,7 @@ class OccasionModel(BlockModel):
         self, xp: Backend, theta: Theta, inputs: Mapping[str, Array]
     ) -> tuple[Array, Array]:
         by_occasion, by_kind, log_zero = self._by_kind(xp, theta, inputs)
-        linear = (inputs["marks"] * by_occasion[..., None, :]).sum(axis=-1)
+        linear = xp.product(inputs["marks"], by_occasion)
         return linear + by_kind[..., inputs["kind"]], log_zero
 
     def _log_likelihood(self, free: Array) -> tuple[Array, Array]:

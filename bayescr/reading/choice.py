@@ -40,8 +40,11 @@ def _dialect_options(request: Request) -> list[str]:
 
 def _record(request: Request, offer: Offer) -> Row:
     options = [*_options(offer, request.dropping), *_dialect_options(request)]
-    if request.second is not None:
-        options = [*options[2:], "--second-list", *request.second.files[:1]]
+    if request.others:
+        options = [
+            *options[2:],
+            *(x for each in request.others for x in ("--second-list", *each.files[:1])),
+        ]
     return {
         "layout": offer.layout,
         "columns": [

@@ -12,6 +12,7 @@ from bayescr.lazy import pc
 from bayescr.reading import numbers, vocabulary
 from bayescr.reading.sheet import Sheet
 from bayescr.records.arrays import Array
+from bayescr.records.limits import MOST_LISTS
 
 SAMPLE = 2000
 SEEN = ("1", "true", "yes", "y", "x", "t", "✓", "✔", "+")
@@ -127,6 +128,11 @@ class Profile:
         """Too many different labels for a covariate, and yet some recur."""
         is_label = not (self.is_number or self.is_date or self.is_binary)
         return is_label and self.repeats and self.distinct >= max(6, len(self.cells) / 20)
+
+    @property
+    def names_lists(self) -> bool:
+        is_sample = vocabulary.key(self.heading) == "sample"
+        return self.role == "list" and not is_sample and 2 < self.distinct <= MOST_LISTS
 
     @property
     def idle_part(self) -> str:

@@ -87,10 +87,20 @@ class HistoryColumns:
         return max(len(cell.removeprefix("'")) for cell in self.occasions[0].cells)
 
     @property
+    def holds_marks(self) -> bool:
+        """Unlike columns of identifiers."""
+        return all(
+            x.is_binary
+            or not x.distinct
+            or (x.mostly(re.compile("[01]{3,}").fullmatch) and len(self.occasions) == 1)
+            for x in self.occasions
+        )
+
+    @property
     def are_lists(self) -> bool:
         """Named columns are lists; numbered or dated ones, and strings, are occasions."""
         headings = [each.heading for each in self.occasions]
-        if not 2 < len(headings) <= MOST_LISTS or not all(headings):
+        if not 2 < len(headings) <= MOST_LISTS or not all(headings) or not self.holds_marks:
             return False
         stems = {each.stem for each in self.occasions}
         if len(stems) == 1 and None not in stems:

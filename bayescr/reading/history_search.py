@@ -67,7 +67,7 @@ def _with_counts(
         sums = _marks(occasions).sum(axis=1)
         others = [each for each in others if not np.array_equal(each.values, sums)]
     if tallies := [each for each in others if is_tally(each)]:
-        described = [each for each in request.body if each not in tallies]
+        described = [x for x in request.columns if not (x in tallies or x.is_row_number)]
         if len(occasions) > 1 and rows_repeat(described):  # then rows are units, not patterns
             evidence = min(evidence, Evidence.LIKELY)
         yield from (HistoryColumns(occasions, [each], evidence) for each in tallies)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
 
+from bayescr.errors import InputError
 from bayescr.reading.columns import Profile, profiles
 from bayescr.reading.sheet import Sheet
 from bayescr.reading.vocabulary import key
@@ -45,7 +46,7 @@ class Request:
     layout: str | None = None
     named: Sequence[str] = ()  # the columns that the user named
     dropping: Dropping = field(default_factory=Dropping)
-    second: Sheet | None = None
+    others: Sequence[Sheet] = ()  # further files of identifiers
     area_ha: float | None = None
     formula: Formula | None = None  # of a regression, whose rows are units
     terms: str | None = None  # the right side of a formula for any other design
@@ -62,7 +63,9 @@ class Request:
     @cached_property
     def body(self) -> list[Profile]:
         """The columns that hold more than the rows' numbers, the strata or the covariates."""
-        words = {key(x) for x in (*self.by, *re.findall(r"`[^`]+`|[\w.]+", self.terms or ""))}
+        # Of histories, a formula names covariates; but of lists, it joins the lists themselves.
+        terms = "" if re.search("[:*]", self.terms or "") else self.terms or ""
+        words = {key(x) for x in (*self.by, *re.findall(r"`[^`]+`|[\w.]+", terms))}
         taken = [each for each in self.columns if each.heading and key(each.heading) in words]
         numbering = [each for each in self.columns if each.is_row_name and each.is_row_number]
         return [each for each in self.columns if each not in taken + numbering] or self.columns
@@ -70,8 +73,17 @@ class Request:
     def with_role(self, *roles: str) -> list[Profile]:
         return [each for each in self.columns if each.role in roles]
 
+    def identifier_column(self) -> Profile:
+        found = self.chosen or self.with_role("id") or self.body
+        if len(found) != 1:
+            names = ", ".join(self.sheet.names)
+            raise InputError(
+                f"Name the identifiers of {self.sheet.name} with one --column: {names}."
+            )
+        return found[0]
+
     def allows(self, layout: str) -> bool:
-        return self.layout in (None, layout) and self.second is None and self.formula is None
+        return self.layout in (None, layout) and not self.others and self.formula is None
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from bayescr.records.plain import plain
+from bayescr.records.plain import Row, plain
 
 
 @dataclass(frozen=True)
@@ -25,3 +25,8 @@ class Estimate:
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
             object.__setattr__(self, name, plain(value))
+
+
+def stratum_row(label: str, seen: float, estimate: Estimate) -> Row:
+    kept = ("method", "kind", "estimate", "lower", "upper", "se", "status")
+    return {"stratum": label, "observed": int(seen)} | {x: getattr(estimate, x) for x in kept}

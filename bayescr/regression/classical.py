@@ -8,10 +8,10 @@ from bayescr.counts.classical import report_missed
 from bayescr.counts.families import Family, get_family
 from bayescr.counts.missed import Missed
 from bayescr.counts.mle import NO_REPEATS, limit_family, limits_of
-from bayescr.display import strata as strata_display
 from bayescr.inference.backend import NUMPY
 from bayescr.inference.intervals import normal_score, positive_interval
 from bayescr.inference.optimise import Optimum
+from bayescr.records import estimates
 from bayescr.records.arrays import Array, Theta
 from bayescr.records.estimates import Estimate
 from bayescr.records.options import Options
@@ -92,7 +92,7 @@ def _total(
 
 def stratum_row(data: Register, index: int, estimate: Estimate) -> Row:
     seen = int(data.units[data.stratum == index].sum())
-    return strata_display.stratum_row(data.stratum_labels[index], seen, estimate)
+    return estimates.stratum_row(data.stratum_labels[index], seen, estimate)
 
 
 def _by_family(method: str, family: Family, data: Register, options: Options) -> ClassicalFit:

@@ -7,7 +7,7 @@ import numpy as np
 
 from bayescr.contract import Models
 from bayescr.errors import FitError, InputError, one_of
-from bayescr.inference import diagnostics, sensitivity
+from bayescr.inference import dependence, diagnostics, sensitivity
 from bayescr.inference.averaging import draw_quantiles
 from bayescr.inference.prior_choice import choose_priors
 from bayescr.inference.size_priors import LARGEST_SIZE, Reciprocal, SizePrior, UniformUpTo
@@ -114,7 +114,10 @@ def fit(data: TwoSample, name: str, options: Options) -> Analysis:
         estimates=(diagnostics.withdraw_if_failed(headline, checked), *base.estimates),
         settings={"engine": "pymc" if stats else "exact"},
         diagnostics=checked,
-        tables={"sensitivity": table},
+        tables={
+            "sensitivity": table,
+            "dependence": dependence.rows(sizes, data.observed, options.levels),
+        },
         draws=Draws.of({"N": sizes}, stats),
     )
 
@@ -140,4 +143,8 @@ def compare(data: TwoSample, _: Models, options: Options) -> Analysis:
         for row in table[1:]
     ]
     headline, *beside = result.estimates
-    return replace(result, estimates=(headline, *others, *beside), tables={"sensitivity": table})
+    return replace(
+        result,
+        estimates=(headline, *others, *beside),
+        tables=result.tables | {"sensitivity": table},
+    )

@@ -4,6 +4,7 @@ from dataclasses import asdict, replace
 from functools import partial
 
 from bayescr.contract import Design, Wording, catalogue_row
+from bayescr.display import dependence
 from bayescr.records.analysis import Analysis
 from bayescr.twosample import analysis, calibration, layouts
 from bayescr.twosample.data import TwoSample
@@ -45,6 +46,8 @@ DESIGN = Design[TwoSample](
         ),
         references=_REFERENCES,
     ),
+    tables=[dependence.TABLE],
+    plots={"dependence": dependence.PLOT},
     trials={
         "hypergeometric": partial(calibration.trial, False),
         "binomial": partial(calibration.trial, True),

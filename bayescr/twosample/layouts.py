@@ -1,5 +1,6 @@
 """Reading two samples from a table."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -18,7 +19,7 @@ from bayescr.reading.sheet import Sheet
 from bayescr.records.arrays import Array
 from bayescr.twosample.data import TwoSample
 
-LAYOUTS = {"lists": "two columns of identifiers", "two-sample": "marked, caught and recaptured"}
+LAYOUTS = {"two-sample": "marked, caught and recaptured"}
 _LISTS = "two lists of identifiers"
 
 
@@ -87,18 +88,8 @@ def _totals(columns: Sequence[Profile], _: Dropping) -> TwoSample:
     return from_sheet(TwoSample(*totals), "two-sample totals", sheet)
 
 
-def _identifier_column(request: Request) -> Profile:
-    found = request.chosen or request.with_role("id") or request.body
-    if len(found) != 1:
-        sheet = request.sheet
-        raise InputError(
-            f"Name the identifiers of {sheet.name} with one --column: {', '.join(sheet.names)}."
-        )
-    return found[0]
-
-
 def _two_files(request: Request, second: Sheet) -> Offer:
-    one, two = map(_identifier_column, (request, replace(request, sheet=second)))
+    one, two = (x.identifier_column() for x in (request, replace(request, sheet=second)))
     notes, files = one.sheet.notes + two.sheet.notes, one.sheet.files + two.sheet.files
     read = partial(_two_columns, replace(one.sheet, notes=notes, files=files), (one, two))
     return Offer("lists", Evidence.NAMED, {one: "identifier"}, read, bool(request.named))
@@ -123,7 +114,15 @@ def _side_by_side(request: Request) -> Iterator[Offer]:
     sides = sorted(request.with_role("side"), key=lambda each: vocabulary.key(each.heading))
     pair = request.chosen or sides or request.body
     has_third = not request.chosen and "third" in map(vocabulary.key, request.sheet.names)
-    if len(pair) != 2 or has_third or all(each.is_binary for each in pair):
+    has_third |= not request.chosen and any(
+        re.fullmatch("(list|sample|source)[3c]", vocabulary.key(x)) for x in request.sheet.names
+    )
+    is_stacked = (
+        len(request.chosen) == 2
+        and pair[1].repeats
+        and 2 < pair[1].distinct < len(pair[1].cells) / 2
+    )
+    if len(pair) != 2 or has_third or is_stacked or all(each.is_binary for each in pair):
         return
     is_named = all(each.role in ("side", "marked", "caught", "recaptured") for each in pair)
     if not (is_named or request.chosen) and any(each.role not in (None, "id") for each in pair):
@@ -145,8 +144,8 @@ def _side_by_side(request: Request) -> Iterator[Offer]:
 
 
 def offers(request: Request) -> Iterator[Offer]:
-    if request.second is not None:
-        yield _two_files(request, request.second)
+    if len(request.others) == 1:
+        yield _two_files(request, request.others[0])
     totals = request.chosen or [
         x for role in ("marked", "caught", "recaptured") for x in request.with_role(role)
     ]

@@ -7,6 +7,7 @@ from functools import partial
 from bayescr.counts import tag_layouts
 from bayescr.counts.recognition.tables import TALLIES
 from bayescr.counts.recognition.units import MOST_OFFERS, countable, key_columns
+from bayescr.reading import vocabulary
 from bayescr.reading.columns import Profile
 from bayescr.reading.headings import leads_its_like
 from bayescr.reading.history_search import find_histories
@@ -73,6 +74,11 @@ def _as_identifier(request: Request, column: Profile) -> Evidence:
     if column.role not in ("id", "species"):
         return PLAUSIBLE if column.could_identify and column.role is None else POSSIBLE
     sources = [x for x in request.with_role("list", "occasion") if x.distinct == 2]
+    sources += [
+        x
+        for x in request.with_role("list")
+        if x.names_lists and vocabulary.key(x.heading) == "list"
+    ]
     has_tally = any(each.is_whole for each in request.with_role(*TALLIES))
     has_histories = any(each.evidence >= LIKELY for each in find_histories(request))
     if not column.repeats:

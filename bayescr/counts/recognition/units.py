@@ -69,7 +69,8 @@ def _as_count(request: Request, column: Profile) -> Evidence:
     if column.role == "times" or keys or (not others and column.role != "units"):
         return NAMED
     if any(each.evidence >= LIKELY and column in each.counts for each in find_histories(request)):
-        return PLAUSIBLE if column.repeats and rows_repeat(others) else POSSIBLE
+        described = [x for x in request.columns if x is not column and not x.is_row_number]
+        return PLAUSIBLE if column.repeats and rows_repeat(described) else POSSIBLE
     if len(others) == 1 and others[0].is_whole and not others[0].repeats:
         if column.role == "abundance":
             return NAMED

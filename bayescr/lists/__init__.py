@@ -1,0 +1,1 @@
+"""Three or more overlapping lists: multiple systems estimation."""
