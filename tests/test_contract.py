@@ -28,6 +28,10 @@ EXAMPLES = {
         as_survey("simulated-voles", by="sex"),
         {"model": "mth", "engine": "importance"},
     ),
+    "lists": lambda: (
+        as_survey("simulated-lists", by="region"),
+        {"model": "loglinear", "engine": "importance"},
+    ),
     "catches": lambda: (cr.Removals([77, 50, 37]), {"engine": "exact"}),
     "tickets": lambda: (toy_design.Tickets(12, 240), {}),
 }

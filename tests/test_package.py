@@ -24,6 +24,7 @@ def test_every_public_name_loads():
     [
         "counts.data",
         "occasions.data",
+        "lists.data",
         "catches.data",
         "twosample.data",
         "tracks.intgep",
