@@ -7,9 +7,9 @@ from bayescr.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from bayescr import datasets, distributions, priors, tracks
-    from bayescr.api import build_model, classical, compare, fit, load
+    from bayescr.api import build_model, classical, compare, curve, fit, load
     from bayescr.catches.data import Removals, Schnabel
-    from bayescr.counts.data import Frequencies
+    from bayescr.counts.data import Frequencies, Incidence
     from bayescr.errors import InputError
     from bayescr.intake import read
     from bayescr.lists.data import Lists
@@ -28,6 +28,7 @@ __all__ = [
     "Estimate",
     "Frequencies",
     "Histories",
+    "Incidence",
     "InputError",
     "Lists",
     "Population",
@@ -40,6 +41,7 @@ __all__ = [
     "check",
     "classical",
     "compare",
+    "curve",
     "datasets",
     "distributions",
     "fit",
@@ -55,8 +57,8 @@ __all__ = [
 
 # Names load on first use, so that `bayescr --help` imports no numerical library.
 _HOMES = {
-    "api": ("build_model", "classical", "compare", "fit", "load"),
-    "counts.data": ("Frequencies",),
+    "api": ("build_model", "classical", "compare", "curve", "fit", "load"),
+    "counts.data": ("Frequencies", "Incidence"),
     "catches.data": ("Removals", "Schnabel"),
     "lists.data": ("Lists",),
     "occasions.data": ("Histories",),

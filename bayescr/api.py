@@ -14,7 +14,7 @@ from bayescr.intake import as_survey
 from bayescr.records.analysis import Analysis
 from bayescr.records.arrays import PymcModel
 from bayescr.records.estimates import Estimate
-from bayescr.records.options import GivenPriors, Options, settle_seed
+from bayescr.records.options import GivenPriors, Options, Targets, settle_seed
 from bayescr.records.plain import plain
 from bayescr.records.survey import SurveyData
 from bayescr.registry import AnyDesign
@@ -30,6 +30,7 @@ _REFUSALS = {
     "cutoff": f"A cut-off {_ONLY_FOR_COUNTS}",
     "sampled_share": f"A sampled share {_ONLY_FOR_COUNTS}",
     "one_inflated": "One-inflation applies to a single family for repeated counts.",
+    "workers": "Workers and a scheduler apply only to many tables (--by, or a matrix).",
     "by_unit": "A model by unit applies only to repeated counts.",
     "models": "These data have one model, compared across priors; leave out the models.",
 }
@@ -76,7 +77,8 @@ def _about_engine(result: Analysis, options: Options) -> list[str]:
 def _finish(result: Analysis, options: Options) -> Result:
     """Add what every result carries, and put it in the form in which it is saved."""
     headline, warnings = result.estimates[0], [*result.data.warnings, *result.warnings]
-    if headline.kind == "bayesian" and headline.status != "ok":
+    is_one = registry.get(result.data.design).main_rows is None
+    if is_one and headline.kind == "bayesian" and headline.status != "ok":
         lead = "There is no estimate from {}:" if headline.status == "undefined" else "For {},"
         warnings.append(f"{lead.format(headline.method)} {headline.note}.")
     warnings += sensitivity.about_conflict(result.priors.get("N"), headline)
@@ -126,6 +128,8 @@ def classical(
     weights: str | None = None,
     by: Names | None = None,
     sampled_share: float | None = None,
+    workers: int | None = None,
+    scheduler: object = None,
 ) -> Result:
     """Every classical estimator that applies, or those named in `methods`.
 
@@ -134,10 +138,15 @@ def classical(
     """
     data = as_survey(data, formula, weights, by)
     options = Options(
-        settle_seed(seed), interval=interval, ci_prob=ci_prob, sampled_share=sampled_share
+        settle_seed(seed),
+        interval=interval,
+        ci_prob=ci_prob,
+        sampled_share=sampled_share,
+        workers=workers,
+        scheduler=scheduler,
     )
     chosen = [methods] if isinstance(methods, str) else methods
-    design = _design_for(data, sampled_share=sampled_share)
+    design = _design_for(data, sampled_share=sampled_share, workers=workers or scheduler)
     return _finish(design.classical(data, chosen, options), options)
 
 
@@ -227,6 +236,8 @@ def compare(
     formula: str | None = None,
     weights: str | None = None,
     by: Names | None = None,
+    workers: int | None = None,
+    scheduler: object = None,
 ) -> Result:
     """An interval that allows for not knowing the model, beside every other estimate.
 
@@ -246,10 +257,54 @@ def compare(
         chains=chains,
         cutoff=cutoff,
         sampled_share=sampled_share,
+        workers=workers,
+        scheduler=scheduler,
     )
-    design = _design_for(data, cutoff=cutoff, sampled_share=sampled_share, models=models)
+    design = _design_for(
+        data,
+        cutoff=cutoff,
+        sampled_share=sampled_share,
+        models=models,
+        workers=workers or scheduler,
+    )
     chosen = [models] if isinstance(models, str) else models
     return _bayesian("average", data, options, lambda: design.compare(data, chosen, options))
+
+
+def curve(
+    data: object,
+    sizes: int | Sequence[int] | None = None,
+    *,
+    coverage: float | Sequence[float] | None = None,
+    new_units: int | Sequence[int] | None = None,
+    by: Names | None = None,
+    seed: int | None = None,
+    ci_prob: float = 0.95,
+    workers: int | None = None,
+    scheduler: object = None,
+) -> Result:
+    """Distinct units and coverage against effort, in ``tables["curve"]``.
+
+    Parameters
+    ----------
+    data
+        Repeated counts, `Incidence` or histories; or a mapping from names to many tables.
+    sizes
+        Total efforts, in sightings, or in plots or occasions where the data have them. By default
+        they run to six times the sample.
+    coverage, new_units
+        Targets, for which ``tables["effort"]`` gives the effort. Many tables are compared at the
+        first coverage, in ``tables["contrasts"]``.
+    by
+        The columns whose groups each get a curve.
+    workers, scheduler
+        For many tables: processes on this machine, or a Dask address or client.
+    """
+    data, targets = as_survey(data, by=by), Targets.of(sizes, coverage, new_units)
+    options = Options(settle_seed(seed), ci_prob=ci_prob, workers=workers, scheduler=scheduler)
+    if (analysis := _design_for(data, workers=workers or scheduler).curve) is None:
+        raise InputError("A curve needs repeated counts, counts of plots or capture histories.")
+    return _finish(analysis(data, targets, options), options)
 
 
 def build_model(

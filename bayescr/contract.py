@@ -14,7 +14,7 @@ from bayescr.records.analysis import Analysis
 from bayescr.records.arrays import PymcModel
 from bayescr.records.draws import Draws
 from bayescr.records.findings import Finding
-from bayescr.records.options import Options
+from bayescr.records.options import Options, Targets
 from bayescr.records.plain import Row
 from bayescr.records.simulation import Estimates, Law, Plan, Scenario, Trial
 from bayescr.records.survey import Data, SurveyData
@@ -76,6 +76,7 @@ class Wording:
 
     model: Callable[[Analysis], str]  # follows "The posterior comes from"
     classical: str
+    answer: Callable[[Analysis], str | None] = lambda _: None  # in place of the usual sentence
     lead: Callable[[Analysis], str | None] = lambda _: None  # stands before "N is about"
     classical_answer: Callable[[Analysis], str | None] = lambda _: None
     settings: Callable[[Row], list[str]] = lambda _: []
@@ -96,6 +97,10 @@ class Design(Generic[Data]):
     compare: Callable[[Data, Models, Options], Analysis]
     build_model: Callable[[Data, str, Options], PymcModel]
 
+    curve: Callable[[Data, Targets, Options], Analysis] | None = None
+    # For a design of many data sets: how to gather them, and the rows that stand for its estimates.
+    gather: Callable[[Mapping[str, Any]], Data] | None = None
+    main_rows: Callable[[Analysis], list[Row]] | None = None
     # The data with strata, and with the covariates of a formula's right side.
     with_terms: Callable[[Data, str | None, Sequence[str]], Data] | None = None
     # The draws with each unit's log likelihood and predictions, which are too large to save.

@@ -10,6 +10,10 @@ class InputError(ValueError):
     """Data or options that cannot be used. The message names the cause and the fix."""
 
 
+class NoUnits(InputError):
+    """A table in which no unit was seen."""
+
+
 class Question(InputError):
     """A table that can be read in several ways. `readings` maps options to what they give."""
 

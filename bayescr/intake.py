@@ -2,19 +2,22 @@
 
 import os
 import re
+import shlex
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any
 
 from bayescr import datasets, registry
-from bayescr.errors import InputError, one_of
+from bayescr.errors import InputError, NoUnits, one_of
 from bayescr.reading.choice import choose
+from bayescr.reading.groups import by_group
 from bayescr.reading.numbers import pooled_from
-from bayescr.reading.offers import Dropping, Formula, Offer, Request
+from bayescr.reading.offers import Dropping, Evidence, Formula, Offer, Request
 from bayescr.reading.sheet import Sheet
 from bayescr.reading.sources import open_sheet
-from bayescr.records.survey import SurveyData, labelled_like
+from bayescr.records.survey import SurveyData, labelled, labelled_like, with_reading
 
 
 class Files(tuple[str, ...]):
@@ -105,7 +108,8 @@ def read(
     ----------
     layout
         ``frequencies``, ``counts``, ``totals``, ``log``, ``histories``, ``occasions``, ``matrix``,
-        ``transposed-matrix``, ``incidence``, ``lists``, ``two-sample``, ``schnabel``,
+        ``transposed-matrix``, ``tables``, ``transposed-tables``, ``incidence``,
+        ``lists``, ``two-sample``, ``schnabel``,
         ``removals``, ``plots``, ``traces`` or ``collars``.
     column
         The column or columns to use, by heading or by number from 1.
@@ -143,6 +147,49 @@ def flagged(data: SurveyData, flags: Mapping[str, object]) -> SurveyData:
     return data
 
 
+def _gathered(tables: Mapping[str, SurveyData | None]) -> SurveyData:
+    return next(design.gather for design in registry.every() if design.gather)(tables)
+
+
+def _takes_strata(request: Request) -> bool:
+    """Whether the table is of a design that has its own use for strata."""
+    least = Evidence.POSSIBLE if request.layout else Evidence.LIKELY
+    designs = (design for design in registry.every() if design.with_terms)
+    return any(x.evidence >= least for design in designs for x in design.offers(request))
+
+
+def _read_each(request: Request, flags: Mapping[str, object]) -> SurveyData:
+    """The longest group decides the reading. A unit with a count of 0 is absent from its group."""
+    groups = dict(by_group(request.sheet, request.by))
+    plain = replace(request, by=(), dropping=replace(request.dropping, zeros=True))
+    first = _read(replace(plain, sheet=max(groups.values(), key=len)))
+    words = shlex.split(first.reading["options"])
+    columns = [name for flag, name in pairwise(words) if flag == "--column"]
+    design, tables = registry.get(first.design), dict[str, SurveyData | None]()
+    for name, sheet in groups.items():
+        asked = replace(plain, sheet=sheet, layout=first.reading["layout"], named=columns)
+        try:
+            tables[name] = flagged(
+                choose(asked, lambda x: [*design.offers(x)], {**design.layouts}), flags
+            )
+        except NoUnits:
+            tables[name] = None
+    read_as = f"{first.source}, for each {' and '.join(request.by)}"
+    warnings = [f"{name}: {text}" for name, x in tables.items() if x for text in x.warnings]
+    notes = [
+        f"{name}: {y}" for name, x in tables.items() if x for y in x.notes if "never seen" not in y
+    ]
+    data = labelled(
+        _gathered(tables),
+        read_as,
+        *request.sheet.notes,
+        *notes[:5],
+        files=request.sheet.files,
+        warnings=warnings[:10],
+    )
+    return with_reading(data, first.reading)
+
+
 def _right_side(formula: object) -> str | None:
     """The terms of a formula that has histories, and no column of counts, on its left."""
     found = re.fullmatch(r"\s*(?:ch|history|histories)?\s*~(.+)", str(formula), re.DOTALL)
@@ -157,6 +204,8 @@ def as_survey(
 ) -> SurveyData:
     if isinstance(data, str) and datasets.is_bundled(data):
         data = datasets.load(data)
+    if isinstance(data, Mapping) and data and all(isinstance(x, SurveyData) for x in data.values()):
+        data = _gathered({str(name): each for name, each in data.items()})
     terms, strata = _right_side(formula), list(dict.fromkeys(_names(by)))
     is_regression = formula is not None and terms is None
     if weights is not None and not is_regression:
@@ -172,6 +221,8 @@ def as_survey(
                     "--formula names its own columns; leave out --layout and --column."
                 )
             request = replace(table.request, formula=Formula(formula, weights, by))
+        if formula is None and strata and not _takes_strata(request):
+            return _read_each(request, table.flags)
         data = flagged(_read(request), table.flags)
         if is_regression:
             return data

@@ -17,6 +17,7 @@ DESIGNS: dict[str, AnyDesign | str] = {
     "twosample": "bayescr.twosample.design",
     "tracks": "bayescr.tracks.design",
     "catches": "bayescr.catches.design",
+    "assemblages": "bayescr.assemblages.design",
     "regression": "bayescr.regression.design",
 }
 

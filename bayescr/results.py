@@ -68,7 +68,7 @@ class Result(Analysis):
     def summary(self) -> "pd.DataFrame":
         """The estimates as a data frame, with the share of N that was missed."""
 
-        return pd.DataFrame(estimate_rows(self))
+        return pd.DataFrame(estimate_rows(self, self._design))
 
     def plot(self, kind: str | None = None, ax: Any = None) -> Any:
         """Draw one plot and return its matplotlib axes.
@@ -92,7 +92,9 @@ class Result(Analysis):
     def to_csv(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
         """Write the table of estimates, and under it those of any strata."""
 
-        write_csv(export_rows(self), path, overwrite=overwrite, inputs=self.data.files)
+        write_csv(
+            export_rows(self, self._design), path, overwrite=overwrite, inputs=self.data.files
+        )
 
     def __repr__(self) -> str:
 

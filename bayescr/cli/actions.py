@@ -60,6 +60,17 @@ def classical(**arguments: Any) -> None:
     _run(cr.classical, input_from(arguments).data, arguments)
 
 
+def curve(**arguments: Any) -> None:
+    for name in ("sizes", "new_units"):
+        arguments[name] = arguments[name] and options.numbers(
+            arguments[name], f"--{name.replace('_', '-')}"
+        )
+    arguments["coverage"] = [
+        options.share(x, "--coverage") for x in options.names(arguments["coverage"]) or ()
+    ]
+    _run(cr.curve, input_from(arguments).data, arguments)
+
+
 def tracks(classical_only: bool, across_priors: bool, **arguments: Any) -> None:
     survey = track_inputs.survey_from(arguments)
     analysis: Any = cr.compare if across_priors else cr.fit

@@ -49,6 +49,7 @@ def fit(**arguments: Any) -> None:
     options.sampling,
     options.outputs,
 )
+@options.workers
 def compare(**arguments: Any) -> None:
     """One interval that allows for not knowing the model, beside every other estimate.
 
@@ -62,6 +63,7 @@ def compare(**arguments: Any) -> None:
 @options.together(
     options.source, options.sampled_share, options.covariates, options.intervals, options.outputs
 )
+@options.workers
 def classical(**arguments: Any) -> None:
     """The classical estimates alone, at once.
 
@@ -136,8 +138,7 @@ def check(**arguments: Any) -> None:
     help="Classical methods, average, bayes-FAMILY or module:function.",
 )
 @click.option("--replicates", type=int, help="[default: 1000, or the design's own]")
-@click.option("--workers", type=int, help="Processes.  [default: all cores]")
-@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+@options.workers
 @click.option("--checkpoint", metavar="F.json", help="Record progress here, and resume from it.")
 @click.option(
     "--interval", type=click.Choice(["lognormal", "wald"]), default="lognormal", show_default=True
@@ -191,4 +192,34 @@ def read(**arguments: Any) -> None:
     _actions().read(**arguments)
 
 
-COMMANDS = (read, fit, compare, classical, tracks, report, check, study, plan, datasets, models)
+@click.command()
+@click.option(
+    "--sizes", metavar="100,500", help="Total efforts.  [default: up to six times the sample]"
+)
+@click.option("--coverage", metavar="0.95,0.99", help="Give the effort needed for this coverage.")
+@click.option("--new-units", metavar="10,50", help="Give the effort needed to find this many more.")
+@options.together(
+    options.source, options.by, options.ci_prob, options.seed, options.outputs, options.workers
+)
+def curve(**arguments: Any) -> None:
+    """How many more would more effort find? Distinct units and coverage against effort.
+
+    SOURCE is a file, - for standard input, or a name from `bayescr datasets`.
+    """
+    _actions().curve(**arguments)
+
+
+COMMANDS = (
+    read,
+    fit,
+    compare,
+    classical,
+    curve,
+    tracks,
+    report,
+    check,
+    study,
+    plan,
+    datasets,
+    models,
+)

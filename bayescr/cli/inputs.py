@@ -43,7 +43,7 @@ def _from_source(source: str, reading: dict[str, Any], waits: bool) -> Input:
 
 
 def _flags(arguments: dict[str, Any]) -> dict[str, Any]:
-    flags = take(arguments, "censored", "with_replacement", "effort", "occasion_covariate")
+    flags = take(arguments, "censored", "with_replacement", "plots", "effort", "occasion_covariate")
     flags["effort"] = flags["effort"] and numbers(flags["effort"], "--effort")
     named = (each.partition("=") for each in flags["occasion_covariate"])
     flags["occasion_covariate"] = {

@@ -65,6 +65,9 @@ source = together(
         "--with-replacement", is_flag=True, help="The second sample can hold a unit twice."
     ),
     click.option("--censored", is_flag=True, help="The largest count means that many or more."),
+    click.option(
+        "--plots", type=int, metavar="T", help="The counts are of plots, out of this many."
+    ),
     click.option("--layout", help="Such as frequencies, counts, log or histories; see the manual."),
     click.option("--column", multiple=True, help="A column to use; repeat for several."),
     click.option("--drop-zeros", is_flag=True, help="Leave out units that were never seen."),
@@ -77,12 +80,17 @@ sampled_share = click.option(
     callback=lambda _, __, text: None if text is None else share(text, "--sampled-share"),
     help="The known share of all events that the data hold, as 0.2 or 20%.",
 )
+by = click.option("--by", multiple=True, metavar="COLUMN", help="Give N for each stratum or site.")
 covariates = together(
     click.option(
         "--formula", help="Covariates: 'count ~ sex + (1 | region)'; for histories, '~ sex'."
     ),
     click.option("--weights", metavar="COLUMN", help="Frequency weights, with --formula."),
-    click.option("--by", multiple=True, metavar="COLUMN", help="Give N for each stratum or site."),
+    by,
+)
+workers = together(
+    click.option("--workers", type=int, help="Processes.  [default: all cores]"),
+    click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
 )
 intervals = together(
     ci_prob,

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from bayescr.counts.data import LARGEST_POOLED_COUNT, Frequencies
 from bayescr.counts.families import Family
 from bayescr.counts.fitting import Problem
+from bayescr.counts.richness import chao_missed
 from bayescr.inference.cell_fit import POOR_FIT
 from bayescr.records.estimates import Estimate
 from bayescr.records.options import Options
@@ -50,6 +51,18 @@ def about_data(data: Frequencies, options: Options) -> tuple[str, ...]:
     return (f"Only {units} seen more than once: too few for a firm estimate by any method.",)
 
 
+def coverage_rows(data: Frequencies) -> list[Row]:
+    """The share of all sightings that are of the units found (Chao and Jost, 2012)."""
+    if data.censored:
+        return []
+    ones, twos = (dict(zip(data.times, data.units, strict=True)).get(x, 0) for x in (1, 2))
+    effort = getattr(data, "plots", data.sightings)
+    unseen = effort * float(chao_missed(ones, twos, effort))
+    return [
+        {"effort": effort, "coverage": 1 - ones / data.sightings * unseen / max(unseen + ones, 1)}
+    ]
+
+
 def about_support(support: Row, options: Options) -> tuple[str, ...]:
     if options.sampled_share == 1:
         return ("Every event was sampled, so no unit was missed.",)
@@ -71,7 +84,12 @@ def about_support(support: Row, options: Options) -> tuple[str, ...]:
 
 
 def last_row_looks_pooled(data: Frequencies) -> bool:
-    if data.censored or len(data.units) < 3 or data.times[-1] > LARGEST_POOLED_COUNT:
+    if (
+        data.censored
+        or hasattr(data, "plots")
+        or len(data.units) < 3
+        or data.times[-1] > LARGEST_POOLED_COUNT
+    ):
         return False
     return data.times[-1] == data.times[-2] + 1 and data.units[-1] > max(data.units[-2], 5)
 

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from bayescr.counts import advice, average
-from bayescr.counts.classical import METHODS, estimate_all, usual_methods
+from bayescr.counts.classical import estimate_all, usual_methods
 from bayescr.counts.data import Frequencies
+from bayescr.counts.families import with_plots
 from bayescr.counts.fitting import Problem, fit_family
 from bayescr.counts.likelihood import Tables
 from bayescr.counts.model import build
@@ -21,14 +22,18 @@ from bayescr.records.options import Options
 
 
 def classical(data: Frequencies, methods: Sequence[str] | None, options: Options) -> Analysis:
-    estimates = estimate_all(data, methods or usual_methods(options), options)
+    estimates = estimate_all(data, methods or usual_methods(data, options), options)
     return Analysis(
-        data, estimates, warnings=advice.about_data(data, options), notes=advice.CLASSICAL_NOTES
+        data,
+        estimates,
+        warnings=advice.about_data(data, options),
+        notes=advice.CLASSICAL_NOTES,
+        tables={"coverage": advice.coverage_rows(data)},
     )
 
 
-def _family_model(name: str, options: Options) -> CountModel:
-    model = CountModel.named(name, options.priors)
+def _family_model(data: Frequencies, name: str, options: Options) -> CountModel:
+    model = CountModel.named(with_plots(name, getattr(data, "plots", None)), options.priors)
     if options.sampled_share:
         raise InputError(f"{name} cannot use a sampled share. Use `compare`, or the model average.")
     return model
@@ -41,16 +46,16 @@ def build_model(data: Frequencies, name: str, options: Options) -> PymcModel:
         for parameter in options.priors or {}:
             one_of(parameter, average.PARAMETERS, "parameter for a prior")
         return cell_graph.build(average.model_for(data, options))
-    model = _family_model(name, options)
+    model = _family_model(data, name, options)
     model.size_prior.require_room_for(data.observed)
     return build(model, Tables.of(data), options.by_unit)
 
 
 def fit(data: Frequencies, name: str, options: Options) -> Analysis:
-    model, problem = _family_model(name, options), Problem.of(data, options)
+    model, problem = _family_model(data, name, options), Problem.of(data, options)
     family = model.family
     own = [family.name] if family.has_maximum_likelihood else []
-    beside = estimate_all(data, list(dict.fromkeys([*own, *METHODS])), options)
+    beside = estimate_all(data, list(dict.fromkeys([*own, *usual_methods(data, options)])), options)
     fitted = fit_family(model, problem)
     headline, sensitivity = fitted.summary
     bins = Bins.of(problem.tables)

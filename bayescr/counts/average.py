@@ -11,7 +11,7 @@ from bayescr.counts.likelihood import Tables
 from bayescr.counts.ratios import PRIORS, RatioModel
 from bayescr.errors import FitError
 from bayescr.inference import cell_graph, cells, diagnostics, sensitivity
-from bayescr.inference.averaging import draw_quantiles, resample
+from bayescr.inference.averaging import draw_quantiles, normalised, resample
 from bayescr.inference.backend import NUMPY
 from bayescr.inference.cells import CellPosterior
 from bayescr.records.arrays import Array, Numbers, Theta
@@ -89,6 +89,31 @@ def fit(data: Frequencies, options: Options) -> AverageFit:
     estimate = diagnostics.withdraw_if_failed(estimate, checked)
     table = informed + doubted if estimate.estimate is not None else []
     return AverageFit(model, estimate, table, free, posterior, stats, checked)
+
+
+def quickly(data: Frequencies, options: Options) -> tuple[Estimate, CellPosterior]:
+    """The estimate alone, with its prior check by reweighting."""
+    model = model_for(data, options)
+    posterior = CellPosterior.of(model, _QUICK_POINTS)
+    points, weights = posterior.weighted.points, posterior.weighted.weights
+    table = [posterior.size_law().quantiles(options.levels)]
+    for factor in sensitivity.STRETCHES[1:]:
+        gain = model.with_variance(factor, "log_ratio", "bend").log_prior(
+            NUMPY, points
+        ) - model.log_prior(NUMPY, points)
+        weighted = replace(posterior.weighted, weights=normalised(np.log(weights + 1e-300) + gain))
+        table.append(replace(posterior, weighted=weighted).size_law().quantiles(options.levels))
+    lower, median, upper = table[0]
+    estimate = sensitivity.judge(
+        Estimate(NAME, "bayesian", median, lower, upper), sensitivity.rows(table)
+    )
+    if not posterior.weighted.is_reliable:
+        estimate = Estimate(
+            NAME, "bayesian", status="undefined", note="the posterior is too irregular to integrate"
+        )
+    elif not model.share:
+        estimate = with_status(estimate, model.size_prior, Tables.of(data), 3, data.observed)
+    return estimate, posterior
 
 
 def fit_p_value(rng: np.random.Generator, fitted: AverageFit) -> float:

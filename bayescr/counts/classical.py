@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 
 from bayescr import progress
-from bayescr.counts import closed_form
+from bayescr.counts import closed_form, richness
 from bayescr.counts.advice import ignoring_share
-from bayescr.counts.data import Frequencies
+from bayescr.counts.data import Frequencies, Incidence
 from bayescr.counts.families import FAMILIES, get_family
 from bayescr.counts.likelihood import Tables
 from bayescr.counts.missed import Missed
@@ -30,13 +30,16 @@ CLOSED_FORMS: dict[str, Callable[[Tables], Missed]] = {
     "lb": closed_form.lanumteang_boehning,
     "lcmp": closed_form.lcmp,
     "ycmp": closed_form.ycmp,
+    **{name: partial(richness.estimate, name) for name in richness.FOR_COUNTS},
 }
 METHODS = (*(name for name, f in FAMILIES.items() if f.has_maximum_likelihood), *CLOSED_FORMS)
+FOR_PLOTS = (*richness.FOR_PLOTS, "jackknife-1", "jackknife-2")
 KNOWN_METHODS = (*METHODS, WITH_SHARE)
 
 
-def usual_methods(options: Options) -> tuple[str, ...]:
-    return (WITH_SHARE, *METHODS) if options.sampled_share else METHODS
+def usual_methods(data: Frequencies, options: Options) -> tuple[str, ...]:
+    usual = FOR_PLOTS if isinstance(data, Incidence) else METHODS
+    return (WITH_SHARE, *usual) if options.sampled_share else usual
 
 
 def estimator(method: str, share: float | None = None) -> Callable[[Tables], Missed]:
@@ -44,6 +47,8 @@ def estimator(method: str, share: float | None = None) -> Callable[[Tables], Mis
         if not share:
             raise InputError(f"{WITH_SHARE} needs the share of events sampled (--sampled-share).")
         return partial(closed_form.chao_lin, share)
+    if method in richness.FOR_PLOTS:
+        return partial(richness.estimate, method)
     one_of(str(method).removesuffix("-oi"), METHODS, "classical method")
     if method in CLOSED_FORMS:
         return CLOSED_FORMS[method]
@@ -57,7 +62,7 @@ def _bootstrap(method: str, tables: Tables, missed: float, options: Options) -> 
     cells = np.append(tables.units[0], missed)
     rng = np.random.default_rng(options.seed)
     units = rng.multinomial(round(cells.sum()), cells / cells.sum(), BOOTSTRAP_REPLICATES)[:, :-1]
-    replicates = Tables(tables.times, units[units.any(axis=1)].astype(float), tables.censored)
+    replicates = replace(tables, units=units[units.any(axis=1)].astype(float))
     sizes = np.full(BOOTSTRAP_REPLICATES, np.nan)
     resampled = estimator(method, options.sampled_share)(replicates)
     sizes[: len(replicates.units)] = replicates.seen + resampled.estimate
@@ -95,6 +100,8 @@ def report_missed(
 
 def _estimate(data: Frequencies, method: str, options: Options) -> Estimate:
     tables = Tables.of(data)
+    if method in richness.FOR_PLOTS and not tables.plots:
+        raise InputError(f"{method} needs the number of plots (--plots, or Incidence in Python).")
     missed = estimator(method, options.sampled_share)(tables)
     point = missed.estimate[0]
     # With no one estimated missed, every bootstrap sample would be the whole population.

@@ -8,7 +8,8 @@ import numpy as np
 from bayescr.counts import advice, average, family_average
 from bayescr.counts.average import AverageFit
 from bayescr.counts.classical import estimate_all, usual_methods
-from bayescr.counts.data import Frequencies, with_last_row_pooled
+from bayescr.counts.data import Frequencies, Incidence, with_last_row_pooled
+from bayescr.counts.families import with_plots
 from bayescr.counts.family_average import Families
 from bayescr.counts.fitting import Problem
 from bayescr.inference import diagnostics
@@ -56,10 +57,13 @@ def compare(
     data: Frequencies, names: Sequence[str] | Mapping[str, float] | None, options: Options
 ) -> Analysis:
     problem = Problem.of(data, options)
+    if isinstance(data, Incidence):
+        given = names if isinstance(names, Mapping) else dict.fromkeys(names or ["ztbb"], 1.0)
+        names = {with_plots(name, data.plots): weight for name, weight in given.items()}
     families = family_average.fit(problem, names, average.PARAMETERS)
     fitted = average.fit(data, options)
-    classical = estimate_all(data, usual_methods(options), options)
-    bound = next(each for each in classical if each.method in ("chao-lin", "chao"))
+    classical = estimate_all(data, usual_methods(data, options), options)
+    bound = next(each for each in classical if each.method in ("chao-lin", "chao", "chao2"))
     support = average.support_row(fitted, bound, options)
     warnings, notes = _doubts(data, fitted, options)
     checked = diagnostics.worst_of([fitted.diagnostics, *families.diagnostics])
@@ -84,6 +88,7 @@ def compare(
         {**fitted.model.priors, **families.priors},
         {
             "support": [support] if support else [],
+            "coverage": advice.coverage_rows(data),
             "weights": families.weights,
             "sensitivity": fitted.sensitivity,
             "frequencies": predictive.rows(options.levels) if predictive else [],

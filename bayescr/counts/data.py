@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bayescr.errors import InputError, whole_number
+from bayescr.errors import InputError, NoUnits, whole_number
 from bayescr.reading.numbers import pooled_from
 from bayescr.records.limits import LARGEST_COUNT, MOST_UNITS, ZERO_ROW
 from bayescr.records.plain import Row
@@ -53,7 +53,7 @@ class Frequencies(SurveyData):
         if table.get(0):
             raise InputError(f"The table has a row for zero times ({table[0]:,} units). {ZERO_ROW}")
         if not any(table.values()):
-            raise InputError("The table is empty: no unit was seen. Give at least one frequency.")
+            raise NoUnits("The table is empty: no unit was seen. Give at least one frequency.")
         last = max(table)
         if any(times != last for times in pooled):
             raise InputError(f"Only the last row can be pooled, but there is a row for {last}.")
@@ -102,8 +102,51 @@ class Frequencies(SurveyData):
         return f"{units}, {sightings}"
 
 
+@dataclass(frozen=True, init=False)
+class Incidence(Frequencies):
+    """How many units were found in each number of plots, out of `plots`.
+
+    Examples
+    --------
+    >>> Incidence([13, 4, 5, 2], plots=20).observed
+    24
+    """
+
+    plots: int
+
+    def __init__(self, frequencies: Any, plots: int) -> None:
+        if isinstance(frequencies, Frequencies):
+            frequencies = dict(zip(frequencies.times, frequencies.units, strict=True))
+        super().__init__(frequencies)
+        object.__setattr__(
+            self, "plots", whole_number(plots, "The number of plots", least=2, most=LARGEST_COUNT)
+        )
+        if self.censored or self.times[-1] > self.plots:
+            raise InputError(f"Give every count exactly; none can exceed the {self.plots:,} plots.")
+
+    @classmethod
+    def from_counts(cls, counts: Iterable[Any], plots: int = 0) -> "Incidence":
+        """From the number of plots in which each unit was found."""
+        return cls(Frequencies.from_counts(counts), plots)
+
+    def __str__(self) -> str:
+        return f"{self.observed:,} units, {self.sightings:,} sightings in {self.plots:,} plots"
+
+
+def restore(saved: Row) -> Frequencies:
+    return Incidence(**saved) if "plots" in saved else Frequencies(**saved)
+
+
+def in_plots(data: Frequencies, plots: int) -> Incidence:
+    if data.censored:
+        raise InputError("Counts in plots cannot have a pooled row.")
+    return Incidence(data, plots)
+
+
 def state(data: Frequencies) -> Row:
     table = dict(zip(map(str, data.times), data.units, strict=True))
+    if isinstance(data, Incidence):
+        return {"frequencies": table, "plots": data.plots}
     return {"frequencies": table, "censored": data.censored}
 
 

@@ -1,9 +1,21 @@
 """The design of repeated counts."""
 
+from dataclasses import replace
+
 from bayescr.contract import Design, catalogue_row
 from bayescr.counts import analysis, by_unit, calibration, comparison, display, recognition, wording
-from bayescr.counts.data import Frequencies, state, with_last_row_pooled
+from bayescr.counts.curve import analysis as curves
+from bayescr.counts.curve import display as curve_display
+from bayescr.counts.data import (
+    Frequencies,
+    Incidence,
+    in_plots,
+    restore,
+    state,
+    with_last_row_pooled,
+)
 from bayescr.counts.families import FAMILIES
+from bayescr.counts.families.beta_binomial import BetaBinomial
 from bayescr.counts.studies import CountStudies
 from bayescr.inference.exact import MOST_PARAMETERS
 from bayescr.records.plain import Row
@@ -21,27 +33,32 @@ def _catalogue() -> list[Row]:
         for name, family in FAMILIES.items()
     ]
     assumes = "the low counts' trend goes on to zero, roughly"
-    return [*rows, catalogue_row("average", "repeated counts", assumes)]
+    return [
+        *rows,
+        catalogue_row("ztbb", "counts of plots", BetaBinomial.assumes),
+        catalogue_row("average", "repeated counts", assumes),
+    ]
 
 
 DESIGN = Design[Frequencies](
     name="counts",
-    default_model="ztnb",
+    default_model=lambda data: "ztbb" if isinstance(data, Incidence) else "ztnb",
     options=frozenset({"cutoff", "sampled_share", "one_inflated", "models", "by_unit"}),
     catalogue=_catalogue,
     classical=analysis.classical,
     fit=analysis.fit,
     compare=comparison.compare,
+    curve=curves.curve,
     build_model=analysis.build_model,
     add_units=by_unit.add_units,
     state=state,
-    restore=lambda saved: Frequencies(**saved),
+    restore=restore,
     layouts=recognition.LAYOUTS,
     offers=recognition.offers,
-    flags={"censored": lambda data, _: with_last_row_pooled(data)},
-    wording=wording.WORDING,
-    tables=(display.WEIGHTS, display.FREQUENCIES),
-    plots={"rootogram": display.ROOTOGRAM, "ratio": display.RATIO},
+    flags={"censored": lambda data, _: with_last_row_pooled(data), "plots": in_plots},
+    wording=replace(wording.WORDING, answer=curve_display.answer),
+    tables=(*curve_display.TABLES, display.COVERAGE, display.WEIGHTS, display.FREQUENCIES),
+    plots={"curve": curve_display.PLOT, "rootogram": display.ROOTOGRAM, "ratio": display.RATIO},
     trials=calibration.TRIALS,
     studies=[CountStudies()],
 )

@@ -128,3 +128,8 @@ RATIO = Plot(
     "Level ratios point to a Poisson law, and rising ones to units that differ.",
 )
 PLAIN_WEIGHTS = TableSpec("weights", WEIGHTS.title, lambda result: WEIGHTS.columns(result)[:4])
+COVERAGE = TableSpec(
+    "coverage",
+    "Sample coverage: the share of all sightings that are of the units found",
+    lambda _: [("effort", "effort", whole), ("coverage", "coverage", "{:.1%}".format)],
+)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from bayescr.counts.data import Frequencies
+from bayescr.counts.data import Frequencies, Incidence
 from bayescr.errors import InputError
 from bayescr.lazy import pa
 from bayescr.reading.numbers import pooled_from
@@ -31,7 +31,7 @@ def _table(
     try:
         return from_sheet(Frequencies(table), "frequency table", sheet, *notes)
     except InputError as error:
-        raise InputError(f"{sheet.name}: {error}") from None
+        raise type(error)(f"{sheet.name}: {error}") from None
 
 
 def _about_zeros(count: float) -> list[str]:
@@ -112,6 +112,13 @@ def unit_counts(sheet: Sheet, columns: Sequence[int], dropping: Dropping) -> Fre
         counts, dropping, lambda at: sheet.place(at // width, columns[at % width])
     )
     where = f" in column {sheet.names[columns[0]]}" if len(sheet.columns) > width else ""
+    for column in sheet.with_role("plots"):
+        if np.ptp(plots := sheet.whole_numbers(column)):
+            raise InputError(
+                f"{sheet.name}: column {sheet.names[column]} has several numbers of "
+                "plots. Name the column of their groups with --by."
+            )
+        data = Incidence(data, plots[0])
     warnings = []
     if "incidence" in sheet.names[columns[0]].lower() and counts[0] == counts.max() and not where:
         warnings.append(
@@ -129,7 +136,7 @@ def incidence(sheet: Sheet, column: int, dropping: Dropping) -> Frequencies:
         place = sheet.place(int(counts.argmax()), column)
         raise InputError(f"{place}: this is more than the first number, which is that of plots.")
     data, notes = without_zeros(counts[1:], dropping, lambda at: sheet.place(at + 1, column))
-    return from_sheet(data, f"incidences in {counts[0]:,.0f} plots", sheet, *notes)
+    return from_sheet(Incidence(data, counts[0]), "incidences", sheet, *notes)
 
 
 def matrix(sheet: Sheet, columns: Sequence[int], by_row: bool, dropping: Dropping) -> Frequencies:

@@ -24,12 +24,13 @@ class Tables:
     units: Array  # tables × times
     censored: bool = False
     cutoff: int | None = None
+    plots: int | None = None  # if the counts are of plots, how many there were
 
     @classmethod
     def of(cls, data: Frequencies, cutoff: int | None = None) -> "Tables":
         times, units = np.array(data.times, float), np.array([data.units], float)
         if cutoff is None:
-            return cls(times, units, data.censored)
+            return cls(times, units, data.censored, plots=getattr(data, "plots", None))
         cutoff = whole_number(cutoff, "The cut-off", least=3, most=1000)
         if data.censored and cutoff >= data.times[-1]:
             raise InputError(

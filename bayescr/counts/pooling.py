@@ -8,14 +8,16 @@ import numpy as np
 from bayescr.contract import Models
 from bayescr.counts import analysis, average, by_unit, comparison
 from bayescr.counts.classical import KNOWN_METHODS, estimate_all, usual_methods
-from bayescr.counts.data import with_last_row_pooled
+from bayescr.counts.curve import analysis as curves
+from bayescr.counts.data import Incidence, with_last_row_pooled
 from bayescr.counts.families import FAMILIES
 from bayescr.counts.patterns import Patterned, pooled, rows_of
 from bayescr.errors import InputError, one_of
 from bayescr.records.analysis import Analysis
 from bayescr.records.draws import Draws
 from bayescr.records.estimates import Estimate
-from bayescr.records.options import Options
+from bayescr.records.options import Options, Targets
+from bayescr.records.survey import labelled_like
 
 POOLED = "pooled into frequencies"
 OPTIONS = frozenset({"cutoff", "sampled_share", "one_inflated", "models", "by_unit"})
@@ -47,7 +49,7 @@ def classical(
     data: Patterned, methods: Sequence[str] | None, options: Options
 ) -> tuple[Estimate, ...]:
     return marked(
-        estimate_all(data, usual_methods(options) if methods is None else methods, options)
+        estimate_all(data, usual_methods(data, options) if methods is None else methods, options)
     )
 
 
@@ -64,6 +66,11 @@ def fit(data: Patterned, name: str, options: Options, advice: str) -> Analysis:
 def compare(data: Patterned, names: Models, options: Options, advice: str) -> Analysis:
     refuse_terms(data, "This comparison")
     return advised(comparison.compare(pooled(data), names, options), data, advice)
+
+
+def curve(data: Patterned, targets: Targets, options: Options) -> Analysis:
+    """Effort is counted in occasions or lists."""
+    return curves.curve(labelled_like(Incidence(data, len(data.names)), data), targets, options)
 
 
 def leads(result: Analysis) -> bool:

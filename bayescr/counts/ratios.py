@@ -84,6 +84,7 @@ class RatioModel(CellModel):
     priors: Priors
     share: float = 0.0
     constants: Constants = Constants()
+    plots: int | None = None  # with them, the ratios are those of a binomial mixture
 
     @classmethod
     def of(
@@ -94,8 +95,8 @@ class RatioModel(CellModel):
         cutoff: int | None = None,
     ) -> "RatioModel":
         chosen = choose_priors({"N": Reciprocal(), **PRIORS}, priors)
-        last = min(Constants.counts_used, cutoff or math.inf)
-        return cls(low_cells(tables, int(last)), chosen, share or 0.0)
+        last = min(Constants.counts_used, cutoff or math.inf, tables.plots or math.inf)
+        return cls(low_cells(tables, int(last)), chosen, share or 0.0, plots=tables.plots)
 
     def with_variance(self, factor: float, *names: str) -> "RatioModel":
         changed = {name: self.priors[name].stretched(factor) for name in names}
@@ -107,7 +108,7 @@ class RatioModel(CellModel):
 
     @property
     def structure(self) -> Hashable:
-        return "average", self.counts, self.share, self.constants
+        return "average", self.counts, self.share, self.constants, self.plots
 
     @cached_property
     def _curve(self) -> tuple[Array, Array, Array, Array]:
@@ -115,7 +116,14 @@ class RatioModel(CellModel):
         times = np.arange(1.0, self.counts + 1)
         by_bend = (gammaln(times + 1) - (times - 1) * math.log(2)) / math.log(1.5)
         wobbles = np.diag(self.constants.wobble * (times - 2))[2:]
-        return times - 1, by_bend, -gammaln(times + 1), wobbles
+        fixed = -gammaln(times + 1)
+        if self.plots:
+            fixed += (
+                gammaln(self.plots)
+                - gammaln(self.plots - times + 1)
+                - (times - 1) * math.log(self.plots - 1)
+            )
+        return times - 1, by_bend, fixed, wobbles
 
     def start(self) -> Array:
         return self._by_scoring()[0]
@@ -188,6 +196,8 @@ class RatioModel(CellModel):
         cells = self.log_cells(xp, theta)
         ones = cells[..., 0]
         reach = self.constants.reach(xp, theta["bend"], theta["doubt"], xp.exp(ones), self.share)
+        if self.plots:  # r_1 is over one plot fewer than r_0
+            reach = reach + math.log1p(-1 / self.plots)
         odds = log_odds_missed(xp, ones, self.log_ratio(theta), reach, self.share)
         return cells, -xp.softplus(-odds)
 

@@ -7,6 +7,10 @@ from bayescr.records.analysis import Analysis
 from bayescr.records.plain import Row
 
 REFERENCES = {
+    "Chao and Chiu, 2016": (
+        "Chao, A. and Chiu, C.-H. (2016). Species richness: estimation and comparison. Wiley "
+        "StatsRef: Statistics Reference Online."
+    ),
     "Rivest and Baillargeon, 2007": (
         "Rivest, L.-P. and Baillargeon, S. (2007). Applications and extensions of Chao's moment "
         "estimator for the size of a closed population. Biometrics 63, 999-1006."
@@ -55,20 +59,25 @@ CITED_FOR = {
     "lb": "Lanumteang and Böhning, 2011",
     "chao": "Chao, 1987",
     "chao-lin": "Chao and Lin, 2012",
+    **dict.fromkeys(("ace", "ice"), "Chao and Chiu, 2016"),
 }
+
+
+RATIO_MODEL = (
+    "a smooth curve through the ratios of the lowest frequencies, extrapolated to zero with a "
+    "prior on the extrapolation's error that the data do not update"
+)
 
 
 def _is_ratio_model(result: Analysis) -> bool:
     """In a result from the first release, `average` is the average of the families."""
-    return any(each.method == "family-average" for each in result.estimates)
+    methods = [each.method for each in result.estimates]
+    return methods[0] == "average" and ("family-average" in methods or "curve" in result.tables)
 
 
 def _model(result: Analysis) -> str:
     if _is_ratio_model(result):
-        return (
-            "a smooth curve through the ratios of the lowest frequencies, extrapolated to zero "
-            "with a prior on the extrapolation's error that the data do not update"
-        )
+        return RATIO_MODEL
     if (method := result.estimates[0].method) != "average":
         return f"a zero-truncated {get_family(method).title} model"
     averaged = [row["model"] for row in result.tables.get("weights", []) if row["prior_weight"]]

@@ -21,6 +21,7 @@ class Plot:
     draw: Callable[[Analysis, "Axes | None"], "Axes | Array"]
     applies: Callable[[Analysis], object]  # true if the result has what the plot needs
     caption: str
+    leads: bool = False  # where it applies, it comes before the plots of N
 
 
 def has_table(name: str) -> Callable[[Analysis], bool]:

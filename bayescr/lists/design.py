@@ -66,6 +66,7 @@ DESIGN = Design[Lists](
     classical=analysis.classical,
     fit=analysis.fit,
     compare=comparison.compare,
+    curve=pooling.curve,
     build_model=analysis.build_model,
     with_terms=analysis.with_terms,
     add_units=pooling.add_units,

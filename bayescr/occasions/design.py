@@ -53,6 +53,7 @@ DESIGN = Design[Histories](
     classical=analysis.classical,
     fit=analysis.fit,
     compare=comparison.compare,
+    curve=pooling.curve,
     build_model=analysis.build_model,
     with_terms=pattern_terms.described,
     add_units=pooling.add_units,

@@ -39,6 +39,7 @@ _ROLES = {
     "caught": r"(n|no|num|number|total)?(caught|catch|captured|removed)",
     "recaptured": r"(n|no|num|number)?(recaptured|recaptures|recaps?)",
     "returned": r"(n|no|num|number)?(returned|released|retmarks|marksreturned)",
+    "plots": r"samplingunits|(n|no|num|number|total)(of)?(plots|quadrats|samplingunits)",
     "effort": r"effort",
     "covariate": (
         r"(is)?(sex|gender|male|female|adult|juvenile|age|group|dead|died|death|deceased|alive"

@@ -3,6 +3,9 @@
 import secrets
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
 
 from bayescr.errors import InputError, finite_number, one_of, probability, whole_number
 
@@ -28,6 +31,8 @@ class Options:
     chains: int = 4
     cutoff: int | None = None
     sampled_share: float | None = None
+    workers: int | None = None  # for many tables; None is every core
+    scheduler: Any = None
     by_unit: bool = False  # a built model is to observe each unit, and not the table
     is_repeated: bool = False  # one of many fits, which repay a slower compile
 
@@ -38,6 +43,8 @@ class Options:
         probability(self.ci_prob, "The interval's probability")
         object.__setattr__(self, "draws", whole_number(self.draws, "draws", least=50, most=10**5))
         object.__setattr__(self, "chains", whole_number(self.chains, "chains", least=2, most=64))
+        if self.workers is not None:
+            whole_number(self.workers, "workers", least=1, most=1024)
         if self.sampled_share is not None:
             share = finite_number(self.sampled_share, "The sampled share")
             if not 0 < share <= 1:
@@ -55,3 +62,25 @@ class Options:
     @property
     def total_draws(self) -> int:
         return self.draws * self.chains
+
+
+@dataclass(frozen=True)
+class Targets:
+    """What is asked of a curve."""
+
+    sizes: tuple[int, ...] | None = None
+    coverage: tuple[float, ...] = ()
+    new_units: tuple[int, ...] = ()
+
+    @classmethod
+    def of(cls, sizes: Any, coverage: Any, new_units: Any) -> "Targets":
+        def listed(values: Any) -> list[Any]:
+            if len(found := [] if values is None else np.ravel(values).tolist()) > 1000:
+                raise InputError("A curve takes up to 1,000 sizes or targets.")
+            return found
+
+        return cls(
+            tuple(whole_number(x, "A size", least=1, most=1e18) for x in listed(sizes)) or None,
+            tuple(probability(x, "The wanted coverage") for x in listed(coverage)),
+            tuple(whole_number(x, "The wanted new units", least=1) for x in listed(new_units)),
+        )

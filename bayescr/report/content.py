@@ -12,7 +12,9 @@ from bayescr.records.estimates import Estimate
 from bayescr.records.plain import Row
 
 
-def estimate_rows(result: Analysis) -> list[Row]:
+def estimate_rows(result: Analysis, design: Design[Any]) -> list[Row]:
+    if design.main_rows:
+        return design.main_rows(result)
     rows = []
     for estimate in result.estimates:
         known = estimate.estimate and result.observed
@@ -23,8 +25,10 @@ def estimate_rows(result: Analysis) -> list[Row]:
     return rows
 
 
-def export_rows(result: Analysis) -> list[Row]:
-    return estimate_rows(result) + result.tables.get("strata", [])
+def export_rows(result: Analysis, design: Design[Any]) -> list[Row]:
+    if "curve" in result.tables:
+        return result.tables["curve"]
+    return estimate_rows(result, design) + result.tables.get("strata", []) * (not design.main_rows)
 
 
 def label(estimate: Estimate) -> str:
@@ -37,6 +41,8 @@ def data_line(result: Analysis) -> str:
 
 def answer(result: Analysis, design: Design[Any]) -> str:
     """The answer in a sentence."""
+    if own := design.wording.answer(result):
+        return own
     lead = result.estimates[0]
     if lead.kind == "classical":
         if own := design.wording.classical_answer(result):
@@ -63,18 +69,19 @@ def answer(result: Analysis, design: Design[Any]) -> str:
     return text + ("; but the prior decides this answer." if lead.status == "weak" else ".")
 
 
-def main_table(result: Analysis) -> Table:
+def main_table(result: Analysis, design: Design[Any]) -> Table:
     counted = result.observed is not None
     columns: list[Column | None] = [
+        ("stratum", "table", str) if design.main_rows else None,
         ("method", "method", str),
         ("kind", "kind", str),
-        ("observed", "observed", whole) if counted else None,
+        ("observed", "observed", whole) if counted or design.main_rows else None,
         ("estimate", "estimate", whole),
         ("interval", f"{level(result)} interval", whole),
         ("share_missed", "missed", percent) if counted else None,
         ("status", "status", str),
     ]
-    return make_table("Estimates of N", list(filter(None, columns)), estimate_rows(result))
+    return make_table("Estimates of N", list(filter(None, columns)), estimate_rows(result, design))
 
 
 def estimate_notes(result: Analysis) -> list[str]:

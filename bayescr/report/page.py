@@ -65,7 +65,7 @@ def write_page(result: Analysis, design: Design[Any], path: PathLike, *, overwri
             result=result,
             data=content.data_line(result),
             answer=content.answer(result, design),
-            main=content.main_table(result),
+            main=content.main_table(result, design),
             estimate_notes=content.estimate_notes(result),
             tables=content.further_tables(result, design),
             figures=_figures(result, design),

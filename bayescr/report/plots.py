@@ -119,7 +119,8 @@ _LAST = {
 
 def available(result: Analysis, design: Design[Any]) -> dict[str, Plot]:
     every = {**_FIRST, **design.plots, **_LAST}
-    return {kind: each for kind, each in every.items() if each.applies(result)}
+    ordered = sorted(every.items(), key=lambda each: not each[1].leads)
+    return {kind: each for kind, each in ordered if each.applies(result)}
 
 
 def plot(

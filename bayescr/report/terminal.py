@@ -62,7 +62,7 @@ def as_text(result: Analysis, design: Design[Any], *, with_warnings: bool = True
         paragraph(f"Data: {content.data_line(result)}")
         + "\n"
         + paragraph(content.answer(result, design)),
-        table_text(content.main_table(result)),
+        table_text(content.main_table(result, design)),
         "\n".join(paragraph(note, "* ") for note in content.estimate_notes(result)),
         *map(table_text, content.further_tables(result, design, brief=True)),
         "\n".join(paragraph(text, "- ") for text in closing if text),

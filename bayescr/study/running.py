@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from bayescr import progress
+from bayescr import executors, progress
 from bayescr.contract import Enumerated, Simulated
 from bayescr.errors import InputError, one_of, whole_number
 from bayescr.lazy import pd
@@ -21,7 +21,7 @@ from bayescr.records.plain import Row, plain
 from bayescr.records.simulation import Law, Plan, Scenario, crossed, name_of
 from bayescr.report.study_plots import plot_study
 from bayescr.report.study_tables import study_text
-from bayescr.study import executors, scoring
+from bayescr.study import scoring
 from bayescr.study.checkpoint import Tally, read_checkpoint
 from bayescr.study.estimators import own_estimates
 from bayescr.study.plans import named_plan, own_function

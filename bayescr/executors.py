@@ -1,12 +1,12 @@
 """Running tasks on this machine's cores or on a Dask cluster, with results in order."""
 
-import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from contextlib import nullcontext
 from typing import Any
 
 from bayescr.errors import InputError
+from bayescr.quiet import ignoring
 
 _AHEAD_PER_THREAD = 4
 
@@ -22,8 +22,7 @@ def locally(
         for result in results:  # noqa: UP028  (closing must happen under the filter below)
             yield result
     finally:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # on an interruption joblib warns of unused results
+        with ignoring():  # on an interruption joblib warns of unused results
             results.close()
 
 

@@ -1,0 +1,1 @@
+"""Many frequency tables at once, each with an N of its own."""

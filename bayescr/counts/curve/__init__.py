@@ -1,0 +1,1 @@
+"""Distinct units, coverage and diversity against effort."""
