@@ -35,7 +35,9 @@ EXAMPLES = {
     "catches": lambda: (cr.Removals([77, 50, 37]), {"engine": "exact"}),
     "tickets": lambda: (toy_design.Tickets(12, 240), {}),
 }
-every_design = pytest.mark.parametrize("name", [*registry.DESIGNS, "tickets"])
+# A design that gathers many data sets has no single N, and is tested with the curves.
+SINGLE = [name for name in registry.DESIGNS if registry.get(name).gather is None]
+every_design = pytest.mark.parametrize("name", [*SINGLE, "tickets"])
 
 
 @pytest.fixture(autouse=True)
