@@ -76,6 +76,8 @@ class Wording:
 
     model: Callable[[Analysis], str]  # follows "The posterior comes from"
     classical: str
+    name: Callable[[str], str | None] = lambda _: None  # a method, in words
+    featured: Sequence[str] = ()  # the first screen's rows, each as its kind and method
     answer: Callable[[Analysis], str | None] = lambda _: None  # in place of the usual sentence
     lead: Callable[[Analysis], str | None] = lambda _: None  # stands before "N is about"
     classical_answer: Callable[[Analysis], str | None] = lambda _: None

@@ -12,10 +12,12 @@ from bayescr.records.analysis import Analysis
 from bayescr.records.estimates import Estimate
 from bayescr.records.plain import Row, plain
 from bayescr.registry import AnyDesign
-from bayescr.report.content import estimate_rows, export_rows
+from bayescr.report.content import estimate_rows, export_rows, further_tables, main_table
+from bayescr.report.notebook import result_html
 from bayescr.report.page import write_page
 from bayescr.report.plots import plot
-from bayescr.report.terminal import as_text
+from bayescr.report.screen import as_text, screen_of
+from bayescr.report.terminal import details
 from bayescr.saving.groups import as_datasets
 from bayescr.saving.netcdf import save
 from bayescr.saving.output import write_csv
@@ -67,35 +69,37 @@ class Result(Analysis):
 
     def summary(self) -> "pd.DataFrame":
         """The estimates as a data frame, with the share of N that was missed."""
-
         return pd.DataFrame(estimate_rows(self, self._design))
 
     def plot(self, kind: str | None = None, ax: Any = None) -> Any:
         """Draw one plot and return its matplotlib axes.
 
-        `kind` is ``posterior`` (the default, where there is one), ``forest``, ``rootogram``,
-        ``ratio``, ``sensitivity``, ``strata``, ``crossings``, ``trace`` or ``rank``.
+        By default it is the posterior, or the curve. Other kinds include ``forest``, ``strata``,
+        ``sensitivity`` and ``trace``; an unknown one lists those that this result has.
         """
-
         return plot(self, self._design, kind, ax)
 
     def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
         """Write one NetCDF file, which `bayescr.load` and plain ArviZ both open."""
-
         save(self, self._design, path, overwrite=overwrite)
 
     def to_html(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
         """Write the report: one page that needs no network."""
-
         write_page(self, self._design, path, overwrite=overwrite)
 
     def to_csv(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
         """Write the table of estimates, and under it those of any strata."""
-
         write_csv(
             export_rows(self, self._design), path, overwrite=overwrite, inputs=self.data.files
         )
 
-    def __repr__(self) -> str:
+    def details(self) -> str:
+        """Every estimate, table and note, as text. Printing a result gives its first screen."""
+        return details(self, self._design)
 
-        return as_text(self, self._design)
+    def __repr__(self) -> str:
+        return as_text(screen_of(self, self._design))
+
+    def _repr_html_(self) -> str:
+        every = [main_table(self, self._design), *further_tables(self, self._design)]
+        return result_html(screen_of(self, self._design), every)

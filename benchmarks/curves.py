@@ -51,7 +51,7 @@ def scored(folder, shape_doubt, draws):
 
 
 def censuses(folder, draws=10):
-    """The doubt about the shape is the least that covers enough; each source is left out in turn."""
+    """The least doubt about the shape that covers enough; each source is left out in turn."""
     in_use = posterior.SHAPE_DOUBT
     table = pd.concat(scored(folder, x, draws) for x in SHAPE_DOUBTS)
     posterior.SHAPE_DOUBT = in_use

@@ -62,6 +62,7 @@ DESIGN = Design[Assemblages](
                 ("estimate", "difference", figure),
                 interval(result, figure),
             ],
+            on_screen=lambda rows: rows,
         ),
         *display.TABLES,
     ),

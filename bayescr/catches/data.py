@@ -83,6 +83,9 @@ class Schnabel(SurveyData):
         """The number of distinct units caught."""
         return sum(self.caught) - sum(self.recaptured)
 
+    def _columns(self) -> Mapping[str, Sequence[object]]:
+        return {name: getattr(self, name) for name in ("caught", "recaptured", "returned")}
+
     def __str__(self) -> str:
         recaptures = f"{sum(self.recaptured):,} recaptures"
         return f"{len(self.caught)} occasions, {self.observed:,} units, {recaptures}"
@@ -137,6 +140,12 @@ class Removals(SurveyData):
     def observed(self) -> int:
         """The number of units removed."""
         return sum(self.catch)
+
+    def _columns(self) -> Mapping[str, Sequence[object]]:
+        return ({"site": self.sites} if self.sites else {}) | {
+            "catch": self.catch,
+            "effort": self.effort,
+        }
 
     def __str__(self) -> str:
         sites = f"{len(set(self.sites)):,} sites, " if self.sites else ""

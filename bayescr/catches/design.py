@@ -22,6 +22,18 @@ _MODEL_WORDS = {
     CONSTANT: "a removal model with constant catchability",
     POOLED: "a removal model with falling catchability, partly pooled across sites",
 }
+_NAMES = {
+    schnabel.NAME: "Schnabel",
+    "schnabel-chapman": "Schnabel, corrected",
+    "schumacher-eschmeyer": "Schumacher and Eschmeyer",
+    FALLING: "falling catchability",
+    CONSTANT: "constant catchability",
+    POOLED: "pooled catchability",
+    "zippin": "Zippin",
+    "carle-strub": "Carle and Strub",
+    "leslie": "Leslie",
+    "delury": "DeLury",
+}
 _REFERENCES = {
     "Seber, 1982": (
         "Seber, G. A. F. (1982). The Estimation of Animal Abundance and Related Parameters, "
@@ -69,6 +81,7 @@ DESIGN = Design[Catches](
     flags={"effort": with_effort},
     wording=Wording(
         model=lambda result: _MODEL_WORDS[result.estimates[0].method],
+        name=_NAMES.get,
         classical="The classical estimators are as in Seber, 1982.",
         cited_for={"carle-strub": "Carle and Strub, 1978"},
         references=_REFERENCES,

@@ -16,12 +16,7 @@ from bayescr.records.plain import plain, strict_json
 from bayescr.records.survey import SurveyData
 from bayescr.report import reading
 from bayescr.report.study_tables import occasions_text, plan_text
-from bayescr.report.terminal import as_text, paragraph
-
-
-def _deliver(outputs: Outputs, result: cr.Result) -> None:
-    design = registry.get(result.data.design)
-    outputs.deliver(result, lambda _: as_text(result, design, with_warnings=False))
+from bayescr.report.terminal import paragraph
 
 
 def _run(
@@ -32,7 +27,7 @@ def _run(
         arguments["priors"] = priors_from(arguments)
     if "by" in arguments:
         arguments["by"] = arguments["by"] or None
-    _deliver(outputs, analysis(data, **arguments))
+    outputs.deliver(analysis(data, **arguments))
 
 
 def _list(rows: list[dict[str, str]], as_json: bool, lines: Sequence[str]) -> None:
@@ -85,7 +80,7 @@ def tracks(classical_only: bool, across_priors: bool, **arguments: Any) -> None:
 
 
 def report(saved: str, **arguments: Any) -> None:
-    _deliver(Outputs.checked(arguments, [saved]), cr.load(saved))
+    Outputs.checked(arguments, [saved]).deliver(cr.load(saved))
 
 
 def check(**arguments: Any) -> None:

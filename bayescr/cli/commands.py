@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from bayescr.cli import options
+from bayescr.cli.help import Grouped
 
 _table_outputs = options.together(
     options.seed, options.as_json, options.csv, options.plot, options.overwrite
@@ -18,8 +19,8 @@ def _actions() -> ModuleType:
     return import_module("bayescr.cli.actions")
 
 
-@click.command()
-@click.option("--model", help="See `bayescr models`.  [default: ztnb for counts]")
+@click.command(cls=Grouped)
+@click.option("--model", help="See `bayescr models`.  [default: the usual one for the data]")
 @options.engine("pymc")
 @click.option("--one-inflated", is_flag=True, help="Allow extra units seen exactly once.")
 @options.together(
@@ -38,7 +39,7 @@ def fit(**arguments: Any) -> None:
     _actions().fit(**arguments)
 
 
-@click.command()
+@click.command(cls=Grouped)
 @click.option("--models", metavar="A,B", help="The families; ztnb=2,ztcmp=1 sets prior weights.")
 @options.engine(None)
 @options.together(
@@ -58,7 +59,7 @@ def compare(**arguments: Any) -> None:
     _actions().compare(**arguments)
 
 
-@click.command()
+@click.command(cls=Grouped)
 @click.option("--methods", metavar="A,B", help="Only these methods.")
 @options.together(
     options.source, options.sampled_share, options.covariates, options.intervals, options.outputs
@@ -72,7 +73,7 @@ def classical(**arguments: Any) -> None:
     _actions().classical(**arguments)
 
 
-@click.command()
+@click.command(cls=Grouped)
 @click.option(
     "--plots", metavar="FILE", help="Column crossings or length_m; strip if several rows make one."
 )
@@ -103,16 +104,16 @@ def tracks(**arguments: Any) -> None:
     _actions().tracks(**arguments)
 
 
-@click.command()
+@click.command(cls=Grouped)
 @click.argument("saved", metavar="SAVED.nc")
 @click.option("--report", "--output", "-o", metavar="F.html", help="Write the report page.")
-@options.together(options.as_json, options.csv, options.plot, options.overwrite)
+@options.together(options.details, options.as_json, options.csv, options.plot, options.overwrite)
 def report(**arguments: Any) -> None:
     """Show a saved result again, or write its report, table or plot."""
     _actions().report(**arguments)
 
 
-@click.command()
+@click.command(cls=Grouped)
 @click.argument("suite", type=click.Choice(["tracks", "calibration"]), default="tracks")
 @click.option("--models", metavar="A,B", help="The models to calibrate.  [default: all]")
 @click.option("--replicates", default=200, show_default=True, help="Simulated data sets.")
@@ -126,7 +127,7 @@ def check(**arguments: Any) -> None:
     _actions().check(**arguments)
 
 
-@click.command()
+@click.command(cls=Grouped)
 @click.argument("design", required=False)
 @click.option(
     "--population", multiple=True, help="Such as 'ztnb(mu=1|3, shape=2)'; repeat for more."
@@ -152,7 +153,7 @@ def study(**arguments: Any) -> None:
     _actions().study(**arguments)
 
 
-@click.command()
+@click.command(cls=Grouped)
 @click.argument("size", type=int, metavar="GUESSED_N")
 @click.option(
     "--precision", default="25%", show_default=True, help="How close the estimate should be to N."
@@ -171,28 +172,28 @@ def plan(**arguments: Any) -> None:
     _actions().plan(**arguments)
 
 
-@click.command()
+@click.command(cls=Grouped)
 @options.as_json
 def datasets(**arguments: Any) -> None:
     """The bundled data sets."""
     _actions().datasets(**arguments)
 
 
-@click.command()
+@click.command(cls=Grouped)
 @options.as_json
 def models(**arguments: Any) -> None:
     """The models, and what each assumes."""
     _actions().models(**arguments)
 
 
-@click.command()
+@click.command(cls=Grouped)
 @options.together(options.source, options.as_json)
 def read(**arguments: Any) -> None:
     """Show how a file is read: each column's part, and what is left out."""
     _actions().read(**arguments)
 
 
-@click.command()
+@click.command(cls=Grouped)
 @click.option(
     "--sizes", metavar="100,500", help="Total efforts.  [default: up to six times the sample]"
 )

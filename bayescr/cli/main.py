@@ -18,7 +18,7 @@ from bayescr.errors import InputError, Question
 def cli() -> None:
     """How many did we miss? Estimates of a hidden population's size.
 
-    Try: bayescr compare vancouver
+    Start with `compare`, on a file or on a name from `datasets`: bayescr compare vancouver
     """
 
 

@@ -21,6 +21,7 @@ def together(*decorators: Decorator) -> Decorator:
 
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print strict JSON.")
+details = click.option("--details", is_flag=True, help="Print every estimate, table and note.")
 seed = click.option("--seed", type=int, help="The same seed gives the same result.")
 overwrite = click.option("--overwrite", is_flag=True, help="Replace output files that exist.")
 ci_prob = click.option(
@@ -119,6 +120,7 @@ size_prior = together(
     click.option("--cutoff", type=int, help="Fit counts up to this; add the other units back."),
 )
 outputs = together(
+    details,
     as_json,
     click.option("--save", metavar="F.nc", help="Save the whole result."),
     click.option("--report", metavar="F.html", help="Write a report page."),

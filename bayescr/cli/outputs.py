@@ -22,12 +22,19 @@ class Outputs:
     overwrite: bool
     paths: dict[str, str]
     inputs: tuple[str, ...]
+    details: bool
 
     @classmethod
     def checked(cls, arguments: dict[str, Any], inputs: Iterable[str] = ()) -> "Outputs":
         """Takes its options out of `arguments`, and refuses a bad path before any long work."""
         paths = {name: path for name in _FILES if (path := arguments.pop(name, None)) is not None}
-        outputs = cls(arguments.pop("as_json"), arguments.pop("overwrite"), paths, tuple(inputs))
+        outputs = cls(
+            arguments.pop("as_json"),
+            arguments.pop("overwrite"),
+            paths,
+            tuple(inputs),
+            arguments.pop("details", False),
+        )
         targets = [
             check_output(path, overwrite=outputs.overwrite, inputs=outputs.inputs)
             for path in paths.values()
@@ -41,11 +48,17 @@ class Outputs:
         os.environ.setdefault("MPLBACKEND", "agg")
         return outputs
 
-    def deliver(self, result: Any, text: Any = repr) -> None:
+    def deliver(self, result: Any) -> None:
         """Print first, so that a failed write does not lose the answer."""
-        if warnings := getattr(result, "warnings", ()):
+        # A result's text holds its warnings; JSON, which a program reads, does not show them.
+        if (warnings := getattr(result, "warnings", ())) and (
+            self.as_json or hasattr(result, "table")
+        ):
             click.echo(warning_text(warnings) + "\n", err=True)
-        click.echo(strict_json(result.to_dict()) if self.as_json else text(result))
+        if self.as_json:
+            click.echo(strict_json(result.to_dict()))
+        else:
+            click.echo(result.details() if self.details else repr(result))
         for name, path in self.paths.items():
             if name == "plot":
                 write_plot(result.plot(), path, overwrite=self.overwrite, inputs=self.inputs)

@@ -1,6 +1,6 @@
 """The frequency table: how many units were seen once, twice, and so on."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -93,6 +93,9 @@ class Frequencies(SurveyData):
     def sightings(self) -> int:
         """The number of sightings; a lower bound if the last row is pooled."""
         return sum(times * units for times, units in zip(self.times, self.units, strict=True))
+
+    def _columns(self) -> Mapping[str, Sequence[object]]:
+        return {"times seen": self.times, "units": self.units}
 
     def __str__(self) -> str:
         units = f"{self.observed:,} unit{'s' * (self.observed != 1)}"

@@ -89,6 +89,12 @@ class Patterned(Frequencies):
     def __hash__(self) -> int:
         return hash(pooled(self))
 
+    def _columns(self) -> Mapping[str, Sequence[object]]:
+        rows = Rows.of(self._rows.seen, self._rows.units).distinct()
+        rows = rows.take(np.argsort(-rows.units, kind="stable"))
+        marks = dict(zip(self.names, rows.seen.T.tolist(), strict=True))
+        return {**marks, "units seen": rows.units.astype(int).tolist()}
+
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {', '.join(self.names)}; {self}>"
 

@@ -105,7 +105,47 @@ def _settings(settings: Row) -> list[str]:
     return sentences
 
 
+_NAMES = {
+    "average": "average with doubt",
+    "average-without-doubt": "the same without doubt",
+    "pooled-average": "average, pooled",
+    "family-average": "average of families",
+    "chao": "Chao's lower bound",
+    "chao-bc": "Chao's bound, corrected",
+    "chao-lin": "Chao and Lin's bound",
+    "chao2": "Chao's bound for plots",
+    "ichao": "Chao's bound, improved",
+    "ichao2": "Chao's for plots, improved",
+    "zelterman": "Zelterman",
+    "lb": "Lanumteang and Böhning",
+    "lcmp": "ratio regression",
+    "ycmp": "Yamsuan's low counts",
+    "ace": "abundance coverage (ACE)",
+    "ace-1": "ACE, modified",
+    "ice": "incidence coverage (ICE)",
+    "jackknife": "jackknife",
+    "jackknife-1": "first jackknife",
+    "jackknife-2": "second jackknife",
+    "mh-chao": "Chao's bound (Mh)",
+    "mth-chao": "Chao's bound (Mth)",
+    "mh-darroch": "Darroch (Mh)",
+    "mth-darroch": "Darroch (Mth)",
+}
+
+
+def _name(method: str) -> str | None:
+    return get_family(method).title if method.startswith("zt") else _NAMES.get(method)
+
+
 WORDING = Wording(
+    name=_name,
+    featured=(
+        *(f"bayesian {x}" for x in ("average", "family-average")),
+        *(
+            f"classical {x}"
+            for x in ("chao-lin", "chao", "chao2", "ice", "ace", "ztnb", "ztp", "zelterman")
+        ),
+    ),
     model=_model,
     classical=(
         "Classical estimates for a family divide the number seen by the fitted chance of being "

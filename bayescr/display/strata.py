@@ -66,4 +66,7 @@ TABLE = TableSpec(
         interval(result),
         ("status", "status", str),
     ],
+    on_screen=lambda rows: [
+        x for x in rows if (x["method"], x["kind"]) == (rows[0]["method"], rows[0]["kind"])
+    ],
 )

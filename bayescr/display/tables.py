@@ -39,13 +39,14 @@ def make_table(
 
 @dataclass(frozen=True)
 class TableSpec:
-    """How to show `Analysis.tables[name]`. A long table is left to the report and its plot."""
+    """How to show `Analysis.tables[name]`. Long tables come last."""
 
     name: str
     title: str
     columns: Callable[[Analysis], Sequence[Column]]
     caption: Callable[[Sequence[Row]], str] = lambda _: ""
     is_long: bool = False
+    on_screen: Callable[[Sequence[Row]], Sequence[Row]] = lambda _: ()  # the first screen's rows
 
 
 ESTIMATE: Column = ("estimate", "estimate", whole)

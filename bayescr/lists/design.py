@@ -7,9 +7,11 @@ from bayescr.counts import display, pooling
 from bayescr.counts.patterns import rows_of
 from bayescr.counts.wording import CITED_FOR, REFERENCES, WORDING
 from bayescr.display import checks, dependence, strata
+from bayescr.inference import doubt
 from bayescr.lists import analysis, comparison, layouts, simulation
 from bayescr.lists import display as of_lists
 from bayescr.lists.data import Lists, restore, state
+from bayescr.lists.latent import CLASSES
 from bayescr.lists.loglinear import INDEPENDENCE, SHRUNK
 from bayescr.records.analysis import Analysis
 
@@ -28,6 +30,16 @@ _REFERENCES = {
 _SHRUNK_WORDS = (
     "a log-linear model whose interactions between lists are shrunk towards a common value"
 )
+_NAMES = {
+    INDEPENDENCE: "independence",
+    SHRUNK: "log-linear",
+    "loglinear-aic": "log-linear, best by AIC",
+    "loglinear-bic": "log-linear, best by BIC",
+    "coverage": "sample coverage",
+    "coverage-independent": "sample coverage, independent",
+    "coverage-one-step": "sample coverage, one step",
+    **{name: f"{count} latent classes" for name, count in CLASSES.items()},
+}
 _ASSUMES = {
     INDEPENDENCE: "the lists are independent",
     SHRUNK: "the lists depend on each other, mostly in pairs",
@@ -82,6 +94,14 @@ DESIGN = Design[Lists](
             "linear programming (Chan, Silverman and Vincent, 2021)."
         ),
         lead=WORDING.lead,
+        name=lambda method: _NAMES.get(method) or WORDING.name(method),
+        featured=(
+            *(f"bayesian {x}" for x in ("average", doubt.WITHOUT)),
+            *(
+                f"classical {x}"
+                for x in (SHRUNK, INDEPENDENCE, "loglinear-bic", "mth-chao", "coverage-one-step")
+            ),
+        ),
         settings=WORDING.settings,
         cited_for=CITED_FOR
         | {"coverage": "Chao and Tsay, 1998", "mth-chao": "Rivest and Baillargeon, 2007"},

@@ -9,9 +9,10 @@ from bayescr.counts.wording import CITED_FOR, REFERENCES, WORDING
 from bayescr.display import checks, strata
 from bayescr.display.formats import chance, p_value
 from bayescr.display.tables import TableSpec
+from bayescr.inference import doubt
 from bayescr.occasions import analysis, comparison, layouts, simulation
 from bayescr.occasions.data import Histories, restore, state, with_covariates, with_effort
-from bayescr.occasions.effects import NAMES, Effects
+from bayescr.occasions.effects import MIXTURES, NAMES, Effects
 from bayescr.records.analysis import Analysis
 
 _REFERENCES = {
@@ -70,6 +71,11 @@ DESIGN = Design[Histories](
             "likelihood (Huggins, 1989)."
         ),
         lead=WORDING.lead,
+        name=lambda x: Effects.named(x).title if x in NAMES + MIXTURES else WORDING.name(x),
+        featured=(
+            *(f"bayesian {x}" for x in ("average", doubt.WITHOUT)),
+            *(f"classical {x}" for x in ("m0", "mt", "mth-chao", "mth-darroch", "jackknife")),
+        ),
         settings=WORDING.settings,
         cited_for=CITED_FOR | {"jackknife": "Burnham and Overton, 1978"},
         references=REFERENCES | _REFERENCES,

@@ -58,6 +58,14 @@ class Effects:
         return theta["unit_sd"][..., None] * scores, xp.asarray(np.log(weights / weights.sum()))
 
     @property
+    def title(self) -> str:
+        units = {"normal": "heterogeneity", "classes": "two classes"}.get(self.units)
+        return (
+            " + ".join(filter(None, ["time" * self.time, "behaviour" * self.behaviour, units]))
+            or "equal chances"
+        )
+
+    @property
     def words(self) -> str:
         kinds = {"normal": "between units", "classes": "between two classes of unit"}
         parts = [*["by occasion"] * self.time, *["after first capture"] * self.behaviour]

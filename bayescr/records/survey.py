@@ -2,8 +2,13 @@
 
 import copy
 from collections.abc import Mapping, Sequence
+from itertools import islice
 from types import MappingProxyType
 from typing import Any, ClassVar, TypeVar
+
+from bayescr.records import markup
+
+_MOST_ROWS = 15
 
 
 class SurveyData:
@@ -20,6 +25,23 @@ class SurveyData:
     def observed(self) -> int | None:
         """The number of distinct units seen, where the design counts them."""
         return None
+
+    def _columns(self) -> Mapping[str, Sequence[object]]:
+        """The data as a small table, for a notebook."""
+        return {}
+
+    def _repr_html_(self) -> str:
+        columns = self._columns()
+        rows = [*islice(zip(*columns.values(), strict=True), _MOST_ROWS + 1)]
+        return markup.block(
+            markup.paragraph(
+                f"{type(self).__name__}: {', '.join(filter(None, (self.source, str(self))))}",
+                "font-weight:600",
+            ),
+            markup.table([*columns], rows[:_MOST_ROWS], [True] * len(columns)) * bool(rows),
+            markup.paragraph("And more rows." * (len(rows) > _MOST_ROWS)),
+            *map(markup.paragraph, (*self.warnings, *self.notes)),
+        )
 
 
 Data = TypeVar("Data", bound=SurveyData)

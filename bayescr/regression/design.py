@@ -44,6 +44,8 @@ DESIGN = Design[Register](
     wording=Wording(
         model=_model_words,
         lead=WORDING.lead,
+        name=WORDING.name,
+        featured=WORDING.featured,
         classical=(
             "Classical estimates sum the inverse of each unit's fitted chance of being seen "
             "(Horvitz and Thompson, 1952), with a two-part variance (van der Heijden and others, "

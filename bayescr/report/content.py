@@ -11,6 +11,8 @@ from bayescr.records.analysis import Analysis
 from bayescr.records.estimates import Estimate
 from bayescr.records.plain import Row
 
+_MOST_ESTIMATES = 7
+
 
 def estimate_rows(result: Analysis, design: Design[Any]) -> list[Row]:
     if design.main_rows:
@@ -29,6 +31,21 @@ def export_rows(result: Analysis, design: Design[Any]) -> list[Row]:
     if "curve" in result.tables:
         return result.tables["curve"]
     return estimate_rows(result, design) + result.tables.get("strata", []) * (not design.main_rows)
+
+
+def name_of(method: str, design: Design[Any]) -> str:
+    """The method in words."""
+    return design.wording.name(method) or method
+
+
+def featured(result: Analysis, design: Design[Any]) -> list[Estimate]:
+    """The few estimates that matter most for this design, the headline first."""
+    if len(result.estimates) <= _MOST_ESTIMATES:
+        return list(result.estimates)
+    lead, wanted = result.estimates[0], design.wording.featured
+    found = [x for key in wanted for x in result.estimates if f"{x.kind} {x.method}" == key]
+    own = [x for x in result.estimates if x.method == lead.method and lead.kind == "bayesian"]
+    return [*dict.fromkeys([*own, *(found or result.estimates)])][:_MOST_ESTIMATES]
 
 
 def label(estimate: Estimate) -> str:
@@ -58,7 +75,11 @@ def answer(result: Analysis, design: Design[Any]) -> str:
         return f"The classical estimates of N run from {low} to {high}."
     if lead.estimate is None or lead.lower is None or lead.upper is None:
         return f"There is no estimate of N: {lead.note}."
-    under = "Averaged over the models" if lead.method == "average" else f"Under {lead.method}"
+    under = (
+        "Averaged over the models"
+        if lead.method == "average"
+        else f"Under the {name_of(lead.method, design)} model"
+    )
     text = (
         f"{design.wording.lead(result) or under}, N is about {whole(lead.estimate)} "
         f"({level(result)} credible interval {whole(lead.lower)} to {whole(lead.upper)})"
@@ -73,7 +94,8 @@ def main_table(result: Analysis, design: Design[Any]) -> Table:
     counted = result.observed is not None
     columns: list[Column | None] = [
         ("stratum", "table", str) if design.main_rows else None,
-        ("method", "method", str),
+        ("name", "method", str),
+        ("method", "code", str),
         ("kind", "kind", str),
         ("observed", "observed", whole) if counted or design.main_rows else None,
         ("estimate", "estimate", whole),
@@ -81,7 +103,8 @@ def main_table(result: Analysis, design: Design[Any]) -> Table:
         ("share_missed", "missed", percent) if counted else None,
         ("status", "status", str),
     ]
-    return make_table("Estimates of N", list(filter(None, columns)), estimate_rows(result, design))
+    rows = [row | {"name": name_of(row["method"], design)} for row in estimate_rows(result, design)]
+    return make_table("Estimates of N", list(filter(None, columns)), rows)
 
 
 def estimate_notes(result: Analysis) -> list[str]:
@@ -108,12 +131,11 @@ _SENSITIVITY = TableSpec(
 )
 
 
-def further_tables(result: Analysis, design: Design[Any], *, brief: bool = False) -> list[Table]:
-    """`brief` leaves out the long tables that a plot shows better."""
+def further_tables(result: Analysis, design: Design[Any]) -> list[Table]:
     return [
         make_table(spec.title, spec.columns(result), rows, spec.caption(rows))
         for spec in sorted([*design.tables, _SENSITIVITY], key=lambda spec: spec.is_long)
-        if (rows := result.tables.get(spec.name)) and not (brief and spec.is_long)
+        if (rows := result.tables.get(spec.name))
     ]
 
 

@@ -17,6 +17,7 @@ from bayescr.lazy import plt
 from bayescr.records.analysis import Analysis
 from bayescr.report import content, plots
 from bayescr.report.methods import methods_paragraph
+from bayescr.report.screen import screen_of
 from bayescr.saving.output import PathLike, atomic
 
 IMAGE_FORMATS = (".png", ".pdf", ".svg")
@@ -40,11 +41,11 @@ def write_plot(axes: Any, path: PathLike, *, overwrite: bool, inputs: Iterable[s
 
 
 def _figures(result: Analysis, design: Design[Any]) -> list[dict[str, str]]:
-    figures, kinds = [], plots.available(result, design)
+    figures, kinds = list[dict[str, str]](), plots.available(result, design)
     with progress.task("Drawing the report", len(kinds)) as advance:
         for kind, plot in kinds.items():
             image = io.BytesIO()
-            _render(plot.draw(result, None), image, "png", 140)
+            _render(plot.draw(result, None), image, "png", 140 if figures else 200)
             encoded = base64.b64encode(image.getvalue()).decode()
             figures.append({"kind": kind, "png": encoded, "caption": plot.caption})
             advance()
@@ -65,6 +66,7 @@ def write_page(result: Analysis, design: Design[Any], path: PathLike, *, overwri
             result=result,
             data=content.data_line(result),
             answer=content.answer(result, design),
+            screen=screen_of(result, design),
             main=content.main_table(result, design),
             estimate_notes=content.estimate_notes(result),
             tables=content.further_tables(result, design),

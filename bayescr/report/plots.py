@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import asdict
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -24,6 +25,7 @@ from bayescr.inference import compat
 from bayescr.records.analysis import Analysis
 from bayescr.records.arrays import Array
 from bayescr.records.plain import Row
+from bayescr.report.content import featured, name_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,8 +35,8 @@ def defined(result: Analysis) -> list[Row]:
     return [asdict(each) for each in result.estimates if each.estimate is not None]
 
 
-def posterior(result: Analysis, ax: "Axes | None") -> "Axes":
-    lead, *others = defined(result)
+def posterior(design: Design[Any], result: Analysis, ax: "Axes | None") -> "Axes":
+    lead, *others = (asdict(x) for x in featured(result, design) if x.estimate is not None)
     classical = [row for row in others if row["kind"] == "classical"]
     ax = style.new_axes(ax, 2.9 + 0.2 * len(classical))
     sizes = result.draws.values("N").ravel() if result.draws else np.zeros(0)
@@ -54,16 +56,19 @@ def posterior(result: Analysis, ax: "Axes | None") -> "Axes":
     )
     for y, row in enumerate([lead, *classical]):
         draw_interval(ax, row, -y)
-    ax.set_yticks(-np.arange(len(classical) + 1), [row["method"] for row in (lead, *classical)])
+    ax.set_yticks(
+        -np.arange(len(classical) + 1),
+        [name_of(row["method"], design) for row in (lead, *classical)],
+    )
     ax.set_ylabel(f"Posterior, over {level(result)} intervals")
     mark_observed(ax, result)
     legend(ax, [lead, *classical])
     return ax
 
 
-def forest(result: Analysis, ax: "Axes | None") -> "Axes":
+def forest(design: Design[Any], result: Analysis, ax: "Axes | None") -> "Axes":
     rows = defined(result)
-    ax = interval_rows(ax, rows, [row["method"] for row in rows])
+    ax = interval_rows(ax, rows, [name_of(row["method"], design) for row in rows])
     if rows[0]["kind"] == "bayesian":
         ax.axvspan(rows[0]["lower"], rows[0]["upper"], color=BAYESIAN, alpha=0.08, linewidth=0)
     mark_observed(ax, result)
@@ -98,12 +103,14 @@ def _has_chains(result: Analysis) -> bool:
     return result.diagnostics.get("sampling") == "nuts"
 
 
-_FIRST = {
-    "posterior": Plot(
-        posterior, _has_posterior, "The posterior of N, above the classical intervals."
-    ),
-    "forest": Plot(forest, defined, "Every method that gives an estimate."),
-}
+def _first(design: Design[Any]) -> dict[str, Plot]:
+    caption = "The posterior of N, above the main classical intervals."
+    return {
+        "posterior": Plot(partial(posterior, design), _has_posterior, caption),
+        "forest": Plot(partial(forest, design), defined, "Every method that gives an estimate."),
+    }
+
+
 _LAST = {
     "sensitivity": Plot(
         sensitivity,
@@ -118,7 +125,7 @@ _LAST = {
 
 
 def available(result: Analysis, design: Design[Any]) -> dict[str, Plot]:
-    every = {**_FIRST, **design.plots, **_LAST}
+    every = {**_first(design), **design.plots, **_LAST}
     ordered = sorted(every.items(), key=lambda each: not each[1].leads)
     return {kind: each for kind, each in ordered if each.applies(result)}
 

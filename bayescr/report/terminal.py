@@ -15,7 +15,7 @@ from bayescr.report import content
 
 
 def paragraph(text: str, lead: str = "") -> str:
-    width = min(max(shutil.get_terminal_size((88, 24)).columns, 40), 100)
+    width = min(max(shutil.get_terminal_size((80, 24)).columns, 40), 100)
     return textwrap.fill(
         printable(text),
         width,
@@ -50,21 +50,21 @@ def warning_text(warnings: Iterable[str]) -> str:
     return "\n".join(paragraph(warning, "Warning: ") for warning in warnings)
 
 
-def as_text(result: Analysis, design: Design[Any], *, with_warnings: bool = True) -> str:
+def details(result: Analysis, design: Design[Any]) -> str:
     seed = result.settings["seed"]
     closing = [in_words(result.diagnostics), *result.notes]
-    if result.priors and "weights" not in result.tables:
+    if result.priors:
         closing.append(f"Priors: {content.priors_line(result)}.")
     if seed is not None:
         closing.append(f"Seed: {seed}.")
     blocks = [
-        warning_text(result.warnings) if with_warnings else "",
         paragraph(f"Data: {content.data_line(result)}")
         + "\n"
         + paragraph(content.answer(result, design)),
+        warning_text(result.warnings),
         table_text(content.main_table(result, design)),
         "\n".join(paragraph(note, "* ") for note in content.estimate_notes(result)),
-        *map(table_text, content.further_tables(result, design, brief=True)),
+        *map(table_text, content.further_tables(result, design)),
         "\n".join(paragraph(text, "- ") for text in closing if text),
     ]
     return "\n\n".join(filter(None, blocks))

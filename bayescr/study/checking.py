@@ -14,6 +14,7 @@ from bayescr.records.arrays import Array
 from bayescr.records.findings import Finding
 from bayescr.records.options import settle_seed
 from bayescr.records.plain import Row, plain
+from bayescr.report.notebook import frame_html
 from bayescr.report.study_plots import plot_findings, plot_ranks
 from bayescr.report.study_tables import checks_text
 from bayescr.study import calibration
@@ -54,6 +55,11 @@ class Checks:
 
     def __repr__(self) -> str:
         return checks_text(self.to_dict())
+
+    def _repr_html_(self) -> str:
+        return frame_html(
+            "All checks passed" if self.passed else "Some checks failed", self.to_dict()["checks"]
+        )
 
 
 def rank_findings(model: str, quantity: str, ranks: Array) -> Iterator[Finding]:

@@ -19,6 +19,7 @@ from bayescr.records.arrays import Array
 from bayescr.records.options import Options, settle_seed
 from bayescr.records.plain import Row, plain
 from bayescr.records.simulation import Law, Plan, Scenario, crossed, name_of
+from bayescr.report.notebook import frame_html
 from bayescr.report.study_plots import plot_study
 from bayescr.report.study_tables import study_text
 from bayescr.study import scoring
@@ -54,6 +55,11 @@ class Study:
 
     def __repr__(self) -> str:
         return study_text(self.to_dict())
+
+    def _repr_html_(self) -> str:
+        return frame_html(
+            f"A study with seed {self.seed}", self.to_dict()["results"], self.warnings
+        )
 
 
 @dataclass(frozen=True)

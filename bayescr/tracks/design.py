@@ -13,6 +13,13 @@ _REFERENCES = {
         " the size of animal population: estimation of population size of hare."
     ),
 }
+_NAMES = {
+    "average": "average over the priors",
+    "rst": "snow-track",
+    "hayashi": "Hayashi",
+    "hayashi-coc": "Hayashi, from collars",
+    "thh": "from the hunt",
+}
 
 DESIGN = Design[TrackSurvey](
     name="tracks",
@@ -34,6 +41,8 @@ DESIGN = Design[TrackSurvey](
             "N is the total length of one night's tracks over the mean length for one animal "
             "(Hayashi and others, 1979)."
         ),
+        name=_NAMES.get,
+        featured=("bayesian rst", *(f"classical {x}" for x in ("hayashi", "hayashi-coc", "thh"))),
         references=_REFERENCES,
     ),
     tables=display.TABLES,

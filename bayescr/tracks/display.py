@@ -39,6 +39,7 @@ TABLES = (
             ("se", "SE", figure),
             interval(result, figure),
         ],
+        on_screen=lambda rows: rows,
     ),
     TableSpec(
         "crossing_priors",

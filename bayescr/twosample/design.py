@@ -41,6 +41,7 @@ DESIGN = Design[TwoSample](
     flags={"with_replacement": lambda data, _: replace(data, replacement=True)},
     wording=Wording(
         model=_model_words,
+        name=lambda method: None if method.startswith(analysis.DEFAULT_MODEL) else method.title(),
         classical=(
             "The classical two-sample estimators are as defined in the report On two occasions."
         ),

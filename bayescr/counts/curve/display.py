@@ -109,8 +109,34 @@ def _named(result: Analysis) -> list[Column]:
     return [("stratum", "table", str)] * ("strata" in result.tables)
 
 
+def _leading(rows: Sequence[Row]) -> list[Row]:
+    """Of one table, the rows of its first kind."""
+    has_posterior = any(row["kind"] == "bayesian" for row in rows)
+    return [x for x in rows if "stratum" not in x and (x["kind"] == "bayesian") == has_posterior]
+
+
+def _few_sizes(rows: Sequence[Row]) -> list[Row]:
+    shown = _leading(rows)
+    further = [row for row in shown if row["part"] != "rarefaction"]
+    return shown if len(shown) <= 8 else further[:: -(-len(further) // 6) or 1]
+
+
 PLOT = Plot(_curve, has_table("curve"), "Distinct units and coverage against effort.", leads=True)
 TABLES = (
+    TableSpec(
+        "curve",
+        "Distinct units against effort",
+        lambda result: [
+            *_named(result),
+            ("size", "effort", whole),
+            ("kind", "kind", str),
+            ESTIMATE,
+            interval(result),
+            ("coverage", "coverage", share),
+            ("supported", "supported", yes_or_no),
+        ],
+        on_screen=_few_sizes,
+    ),
     TableSpec(
         "effort",
         "The total effort needed",
@@ -127,6 +153,7 @@ TABLES = (
             "A dash means that no effort within reach is enough."
             * any(x["estimate"] is None for x in rows)
         ),
+        on_screen=_leading,
     ),
     TableSpec(
         "hill",
@@ -137,19 +164,6 @@ TABLES = (
             ("observed", "observed", figure),
             ("estimate", "estimate", figure),
             interval(result, figure),
-        ],
-    ),
-    TableSpec(
-        "curve",
-        "Distinct units against effort",
-        lambda result: [
-            *_named(result),
-            ("size", "effort", whole),
-            ("kind", "kind", str),
-            ESTIMATE,
-            interval(result),
-            ("coverage", "coverage", share),
-            ("supported", "supported", yes_or_no),
         ],
     ),
 )

@@ -15,7 +15,7 @@ from bayescr.inference.backend import NUMPY
 from bayescr.inference.cells import CellPosterior
 from bayescr.records.arrays import Array
 
-SHAPE_DOUBT = 0.5  # chosen on real censuses by benchmarks/curves.py
+SHAPE_DOUBT = 1.0  # chosen on real censuses by benchmarks/curves.py
 
 
 @dataclass(frozen=True)
