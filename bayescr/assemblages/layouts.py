@@ -45,6 +45,8 @@ def _read(
 
 
 def offers(request: Request) -> Iterator[Offer]:
+    if request.sheet.format == "mark":  # its columns are a history and its groups
+        return
     named = [request.columns[request.sheet.index(x)] for x in request.by]
     is_by_row = (
         bool(named) and request.layout is None and not rows_repeat(named) and len(request.body) > 3

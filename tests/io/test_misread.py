@@ -67,7 +67,7 @@ def test_a_question_offers_the_right_reading_as_a_command(name, given, observed,
     for gives, command in zip(lines[1::2], lines[2::2], strict=True):
         assert main(shlex.split(command)[1:]) == 0
         found.append(json.loads(capsys.readouterr().out)["observed"])
-        assert f"{found[-1]} " in gives
+        assert ("tables" if found[-1] is None else f"{found[-1]} ") in gives
     assert observed in found and "Choose with --layout" not in lines[0]
 
 
