@@ -55,7 +55,10 @@ def classical(data: Histories, methods: Sequence[str] | None, options: Options) 
         pooling.in_order(estimates, methods),
         warnings=(*closure(data)[1], *advice.about_data(data, options)),
         notes=advice.CLASSICAL_NOTES,
-        tables={"strata": [row for each in fits for row in each.strata]},
+        tables={
+            "strata": [row for each in fits for row in each.strata],
+            "coverage": advice.coverage_rows(data),
+        },
     )
 
 
