@@ -27,7 +27,7 @@ def _answer(result: Analysis) -> str:
         return "No table has an estimate of N."
     method, ends = known[0].method.partition(": ")[0], (known[0], known[-1])
     low, high = (f"{whole(x.estimate or 0)} ({x.method.partition(': ')[2]})" for x in ends)
-    return f"Each table has its own N. By {method} they run from {low} to {high}."
+    return f"Each table has its own N. By {WORDING.name(method)} they run from {low} to {high}."
 
 
 DESIGN = Design[Assemblages](

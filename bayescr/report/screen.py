@@ -1,5 +1,6 @@
 """The first screen of a result: what a reader needs before the details, in at most 35 lines."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,6 +9,7 @@ from bayescr.display.formats import level, whole
 from bayescr.display.tables import Column, Table, make_table
 from bayescr.inference.diagnostics import in_words
 from bayescr.records.analysis import Analysis
+from bayescr.records.plain import Row
 from bayescr.report import content
 from bayescr.report.terminal import paragraph, table_text
 
@@ -31,11 +33,8 @@ def _estimates(result: Analysis, design: Design[Any]) -> Table:
     rows = [vars(x) for x in content.featured(result, design)]
     if design.main_rows:
         every = design.main_rows(result)
-        rows = [
-            row
-            for row in every
-            if f"{row['method']}: {row['stratum']}" in {x.method for x in result.estimates}
-        ]
+        leads = {x.method for x in result.estimates}
+        rows = [row for row in every if f"{row['method']}: {row['stratum']}" in leads]
     columns: list[Column] = [
         ("stratum", "table", str) if design.main_rows else ("name", "method", str),
         ("observed", "seen", whole) if design.main_rows else ("kind", "", str),
@@ -55,12 +54,17 @@ def _estimates(result: Analysis, design: Design[Any]) -> Table:
     return make_table("", columns, shown)
 
 
+def _says_nothing(key: str, rows: Sequence[Row]) -> bool:
+    values = {row.get(key) for row in rows}
+    return values == {"ok"} if key == "status" else key in ("method", "kind") and len(values) == 1
+
+
 def _tables(result: Analysis, design: Design[Any]) -> list[Table]:
-    own = [
-        make_table(spec.title, spec.columns(result), spec.on_screen(rows))
-        for spec in design.tables
-        if (rows := result.tables.get(spec.name)) and spec.on_screen(rows)
-    ]
+    own = []
+    for spec in design.tables:
+        if rows := spec.on_screen(result.tables.get(spec.name, [])):
+            columns = [x for x in spec.columns(result) if not _says_nothing(x[0], rows)]
+            own.append(make_table(spec.title, columns, rows))
     return own if "curve" in result.tables and own else [_estimates(result, design), *own]
 
 
@@ -73,7 +77,7 @@ def _next(result: Analysis) -> str:
 
 
 def screen_of(result: Analysis, design: Design[Any]) -> Screen:
-    reading = [note for note in result.notes if note in result.data.notes]
+    reading = list(result.data.notes)
     trust = [note for note in result.notes if note not in reading]
     if result.diagnostics.get("sampling") == "nuts":
         trust.insert(1, in_words(result.diagnostics))

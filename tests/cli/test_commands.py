@@ -48,10 +48,13 @@ def test_fit_has_the_promised_keys(as_json):
     assert isinstance(result["warnings"], list)
 
 
-def test_results_go_to_stdout_and_warnings_to_stderr(run):
-    code, out, err = run("fit --frequencies 10 --model ztp --engine exact")
+def test_warnings_stand_with_the_result_and_stay_out_of_json(run):
+    command = "fit --frequencies 10 --model ztp --engine exact"
+    code, out, err = run(command)
     assert code == 0 and "only if the Poisson family is right" in " ".join(out.split())
-    assert "Warning" in err and "Warning" not in out
+    assert "No unit was seen twice" in out and "Warning" not in err
+    code, out, err = run(f"{command} --json")
+    assert code == 0 and "Warning" in err and "Warning" not in out
 
 
 def test_sources_agree(as_json, tmp_path):
