@@ -17,7 +17,7 @@ from bayescr.records.limits import MOST_LISTS
 SAMPLE = 2000
 SEEN = ("1", "true", "yes", "y", "x", "t", "✓", "✔", "+")
 NOT_SEEN = ("0", "false", "no", "n", "f")
-_MARK = re.compile(r"[01]([.,]0+)?")
+_MARK = re.compile(r"[01]([.,]0+)?([eE][-+]?0+)?")
 _DATE = re.compile(
     r"\d{4}[-/.]\d\d?[-/.]\d\d?([ T].*)?|\d\d?[-/. ](\d\d?|[a-z]{3,9})[-/. ]\d\d(\d\d)?([ T].*)?"
     r"|\d\d?:\d\d(:\d\d)?",

@@ -40,7 +40,10 @@ class Patterns:
 
 def _seen_on(sheet: Sheet, column: int, blank_is_unseen: bool, seen: Sequence[str]) -> Array:
     distinct, codes = sheet.encoded(column)
-    words = [re.sub(r"(?<=^[01])[.,]0+$", "", cell.lower()) for cell in distinct.to_pylist()]
+    words = [
+        re.sub(r"(?<=^[01])([.,]0+)?(e[-+]?0+)?$", "", cell.lower())
+        for cell in distinct.to_pylist()
+    ]
     unseen = (*NOT_SEEN, "", "-") if blank_is_unseen else NOT_SEEN
     for code, word in enumerate(words):
         if word not in (*seen, *unseen):

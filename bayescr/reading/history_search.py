@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bayescr.reading.columns import SEEN, Profile, rows_repeat
+from bayescr.reading.columns import NOT_SEEN, SEEN, Profile, rows_repeat
 from bayescr.reading.histories import HistoryColumns
 from bayescr.reading.offers import Evidence, Request
 from bayescr.reading.vocabulary import SPECIES_STEMS
@@ -32,7 +32,7 @@ def _holds_strings(column: Profile) -> bool:
 
 
 def _marks(columns: list[Profile]) -> Array:
-    return np.array([[cell.lower() in (*SEEN, "1.0") for cell in x.cells] for x in columns]).T
+    return np.array([np.isin(np.char.lower(x.cells), SEEN) | (x.values == 1) for x in columns]).T
 
 
 def _groups(history: Profile, rest: list[Profile]) -> Iterator[HistoryColumns]:
@@ -88,11 +88,21 @@ def _with_counts(
         yield HistoryColumns(occasions, unknown, Evidence.PLAUSIBLE)
 
 
+def _may_hide_a_mark(column: Profile, rows: Array) -> bool:
+    """Whether any of these cells is damaged, so that nobody can say it means "not seen"."""
+    words = {*NOT_SEEN, "0.0"}
+    unseen = words if words & {cell.lower() for cell in column.cells} else {"", "-"}
+    return any(column.cells[row].lower() not in unseen for row in rows)
+
+
 def _never_alone(columns: list[Profile], units: Array) -> list[Profile]:
     """A list has units that are on no other, at about the others' rate. A covariate has none."""
     marks = _marks(columns)
     members, alone = units @ marks, units @ (marks & (marks.sum(axis=1) == 1)[:, None])
-    suspects = [at for at in range(len(columns)) if alone[at] == 0]
+    unmarked = np.flatnonzero(~marks.any(axis=1) & (units > 0))
+    suspects = [
+        at for at, x in enumerate(columns) if alone[at] == 0 and not _may_hide_a_mark(x, unmarked)
+    ]
     others = np.delete(marks, suspects, axis=1)
     if others.shape[1] < 2:
         return []

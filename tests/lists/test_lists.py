@@ -208,3 +208,21 @@ def test_a_study_shows_what_dependence_does():
     population = "lists(lists=4, p=0.2, dependence=1.5, unit_sd=0.5)"
     table = cr.run_study(population, 2000, ["average", "independence"], replicates=30, seed=1).table
     assert table["coverage"][0] > 0.95 - ERRORS * np.sqrt(0.05 * 0.95 / 30) > table["coverage"][1]
+
+
+def three_lists(tmp_path, one, zero="0"):
+    path = tmp_path / "lists.csv"
+    rest = f"{zero},1,0,31\n{zero},0,1,25\n1,1,0,12\n1,0,1,9\n{zero},1,1,7\n1,1,1,4\n"
+    path.write_text(f"hospital,police,church,count\n{one},0,0,40\n{rest}")
+    return path
+
+
+@pytest.mark.parametrize("cell", ["n/a", "", "#DIV/0!"])
+def test_a_damaged_cell_does_not_turn_its_list_into_a_covariate(tmp_path, cell):
+    with pytest.raises(cr.InputError, match=r"row 2, column 1 \(hospital\)"):
+        cr.read(three_lists(tmp_path, cell), drop_zeros=True)
+
+
+def test_marks_may_have_exponents(tmp_path):
+    data = cr.read(three_lists(tmp_path, "1E+00", "0E+00"))
+    assert (data.observed, len(data.names)) == (128, 3)
