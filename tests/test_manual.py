@@ -3,6 +3,7 @@
 import re
 import shlex
 import shutil
+from functools import partial
 
 import matplotlib.pyplot as plt
 import pytest
@@ -48,6 +49,10 @@ def test_a_page_runs(page, tmp_path, monkeypatch, capsys):
         elif kind == "text" and printed:
             assert_prints(printed, body)
         elif kind == "python":
+            if "pm.sample(" in body:
+                # PyMC's bar writes to the stderr of its import, which pytest may have closed.
+                sample = partial(__import__("pymc").sample, progressbar=False)
+                monkeypatch.setattr("pymc.sample", sample)
             exec(body, names)
             for quoted in re.findall(r"print\(.*\)  # (.*)", body):
                 assert_prints(capsys.readouterr().out, quoted)
@@ -68,10 +73,11 @@ def test_the_check_of_quoted_output_can_fail():
 
 
 @pytest.mark.slow
-def test_the_notebook_runs(tmp_path):
+def test_the_notebook_runs(tmp_path, monkeypatch):
     import nbclient
     import nbformat
 
+    monkeypatch.delenv("MPLBACKEND")  # so that the kernel draws inline
     notebook = nbformat.read(ROOT / "examples" / "walkthrough.ipynb", as_version=4)
     nbclient.NotebookClient(
         notebook, timeout=600, resources={"metadata": {"path": tmp_path}}
