@@ -231,3 +231,9 @@ def test_the_command(capsys, tmp_path):
     assert {"size", "kind", "estimate", "lower", "upper", "coverage"} <= set(printed[0])
     assert len(pd.read_csv(tmp_path / "c.csv")) == len(printed) == 4
     assert main(["curve", "porto-alegre"]) == main(["curve", "--frequencies", "5,3,2+"]) == 2
+
+
+def test_sample_coverage_is_chao_and_josts():
+    (row,) = cr.classical(cr.Frequencies([15, 10, 2, 1])).tables["coverage"]
+    assert row["effort"] == 45
+    assert row["coverage"] == pytest.approx(1 - 15 / 45 * (44 * 15) / (44 * 15 + 2 * 10))
